@@ -1,0 +1,1 @@
+"""Speed and memory against peers, measured side by side. Run `python -m benchmarks`."""

@@ -1,0 +1,26 @@
+"""Run every benchmark, or those named: `python -m benchmarks [NAME ...]`."""
+
+import os
+import pkgutil
+import platform
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+PREFIX = "bench_"
+
+
+def main() -> None:
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    known = [module.name.removeprefix(PREFIX) for module in modules if module.name.startswith(PREFIX)]
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"unknown benchmark {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in sys.argv[1:] or known:
+        with tempfile.TemporaryDirectory(prefix="fynoaa-benchmark-") as folder:
+            import_module(f"benchmarks.{PREFIX}{name}").run(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+# Every reader has these.
+longitude:
+  long_name: Longitude
+  standard_name: longitude
+  units: degrees_east
+latitude:
+  long_name: Latitude
+  standard_name: latitude
+  units: degrees_north
+solar_zenith_angle:
+  long_name: Solar zenith angle
+  standard_name: solar_zenith_angle
+  units: degrees
+solar_azimuth_angle:
+  long_name: Solar azimuth, clockwise from north
+  standard_name: solar_azimuth_angle
+  units: degrees
+sensor_zenith_angle:
+  long_name: Sensor zenith angle
+  standard_name: sensor_zenith_angle
+  units: degrees
+sensor_azimuth_angle:
+  long_name: Sensor azimuth, clockwise from north
+  standard_name: sensor_azimuth_angle
+  units: degrees
+sun_sensor_azimuth_difference_angle:
+  long_name: Angle between the solar and sensor azimuths, 0 to 180
+  standard_name: angle_of_rotation_from_solar_azimuth_to_platform_azimuth
+  units: degrees

@@ -1,0 +1,81 @@
+reader:
+  name: mhs_l1c
+  short_name: MHS 1C
+  long_name: MHS Level 1C files in the AAPP format
+  description: Reader for MHS Level 1C files in the AAPP format.
+  status: Beta
+  supports_fsspec: true
+  reader: !!python/name:satpy_fynoaa.readers.swath_reader.SwathReader
+  sensors: [mhs]
+  resolution: 16000
+  includes: {mhs_channels: "", atovs_lines: ""}
+  data_identification_keys:
+    name: {required: true}
+    frequency_range:
+      type: !!python/name:satpy.readers.pmw_channels_definitions.FrequencyRange
+    frequency_double_sideband:
+      type: !!python/name:satpy.readers.pmw_channels_definitions.FrequencyDoubleSideBand
+    resolution: {transitive: false}
+    polarization: {enum: [H, V]}
+    calibration: {enum: [brightness_temperature, radiance], transitive: true}
+    modifiers:
+      default: []
+      type: !!python/name:satpy.dataset.dataid.ModifierTuple
+
+file_types:
+  mhs_l1c:
+    file_reader: !!python/name:satpy_fynoaa.readers.handler.SwathFileHandler
+    file_patterns:
+      - "mhsl1c_{platform_shortname}_{start_time:%Y%m%d_%H%M}_{orbit_number:05d}.l1c"
+
+datasets:
+  mixer_temperature:
+    long_name: Mixer temperature of the 183 GHz channels
+    units: K
+  fov_quality_flags:
+    long_name: Field of view quality flags
+    standard_name: quality_flag
+    flag_masks:
+      all_channels_missing: 0x1
+      channel_1_bad: 0x2
+      channel_2_bad: 0x4
+      channel_3_bad: 0x8
+      channel_4_bad: 0x10
+      channel_5_bad: 0x20
+      secondary_calibration: 0x40000000
+  channel_quality_flags_1: &channel_flags
+    long_name: Calibration quality of the channel on each line
+    standard_name: quality_flag
+    flag_masks:
+      some_bad_thermometers: 0x1
+      some_bad_space_counts: 0x2
+      some_bad_blackbody_counts: 0x4
+      no_good_thermometers: 0x8
+      no_good_space_counts: 0x10
+      no_good_blackbody_counts: 0x20
+  channel_quality_flags_2: *channel_flags
+  channel_quality_flags_3: *channel_flags
+  channel_quality_flags_4: *channel_flags
+  channel_quality_flags_5: *channel_flags
+  # Satpy's amsub_l1c_aapp claims the same file names, and calls the channels 16 to 20.
+  "16":
+    alias_of: "1"
+    long_name: MHS channel 1 under its AMSU-B number
+    calibration: &temperature
+      brightness_temperature: {standard_name: toa_brightness_temperature, units: K}
+  "17":
+    alias_of: "2"
+    long_name: MHS channel 2 under its AMSU-B number
+    calibration: *temperature
+  "18":
+    alias_of: "3"
+    long_name: MHS channel 3 under its AMSU-B number
+    calibration: *temperature
+  "19":
+    alias_of: "4"
+    long_name: MHS channel 4 under its AMSU-B number
+    calibration: *temperature
+  "20":
+    alias_of: "5"
+    long_name: MHS channel 5 under its AMSU-B number
+    calibration: *temperature

@@ -1,0 +1,31 @@
+"""FY-3 and NOAA files, as China's National Satellite Meteorological Center distributes them, in Satpy."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from satpy_fynoaa.errors import FormatError, FormatWarning
+
+if TYPE_CHECKING:
+    from satpy_fynoaa.readers.opening import open_scene
+
+__version__ = "0.1.0"
+__all__ = [
+    "FormatError",
+    "FormatWarning",
+    "open_scene",
+]
+
+# Satpy imports this package whenever it looks for any reader, so the heavy names load on first use.
+_HOMES = {
+    "open_scene": "readers.opening",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

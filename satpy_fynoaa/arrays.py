@@ -1,0 +1,8 @@
+"""Array types shared by the whole package."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Pair: TypeAlias = tuple[Array, Array]

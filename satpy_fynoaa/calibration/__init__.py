@@ -1,0 +1,1 @@
+"""Counts to radiance, reflectance and temperature, as pure functions."""

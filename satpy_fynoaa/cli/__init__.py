@@ -1,0 +1,1 @@
+"""The fynoaa command: parses arguments and calls the library."""

@@ -1,0 +1,3 @@
+from satpy_fynoaa.cli.main import main
+
+main()

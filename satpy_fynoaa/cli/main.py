@@ -1,0 +1,43 @@
+"""The entry point. Commands import the library inside their bodies, so that --help answers at once."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from satpy_fynoaa import __version__
+from satpy_fynoaa.cli.common import guarded
+
+app = typer.Typer(
+    help="FY-3 MWRI and MWTS-II and NOAA AVHRR and ATOVS files, as NSMC distributes them.\n\n"
+    "Exit codes: 0 when all is done, 1 when an input failed, 2 for wrong usage.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+# Each is a function of that name in a module of that name.
+COMMANDS = ("info", "check", "image", "convert", "grid", "collocate", "overpasses", "demo")
+for name in COMMANDS:
+    if find_spec(f"satpy_fynoaa.cli.{name}"):
+        app.command()(guarded(getattr(import_module(f"satpy_fynoaa.cli.{name}"), name)))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"fynoaa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
+    debug: bool = typer.Option(False, "--debug", help="Show tracebacks and Satpy's log."),
+) -> None:
+    """Take the options that come before a command; `guarded` reads --debug."""
+
+
+def main() -> None:
+    app(prog_name="fynoaa")

@@ -1,0 +1,1 @@
+"""Matching the observations of two sensors in space and time."""

@@ -1,0 +1,1 @@
+"""Bytes to arrays, one module a format. Nothing here knows of Satpy."""

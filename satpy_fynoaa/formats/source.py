@@ -1,0 +1,147 @@
+"""A file as people hold it (local or remote, plain or compressed), as plain local bytes."""
+
+import bz2
+import gzip
+import hashlib
+import os
+import tempfile
+import threading
+import weakref
+import zlib
+from contextlib import ExitStack, suppress
+from typing import IO, Any, TypeAlias
+
+from satpy_fynoaa import limits
+from satpy_fynoaa.errors import FormatError
+
+FileLike: TypeAlias = str | os.PathLike[str]
+
+_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh": bz2.open}
+_COPY_BYTES = 1 << 22
+
+
+class _Spool:
+    """A temporary file that goes when its last user does, or at exit."""
+
+    def __init__(self) -> None:
+        descriptor, self.path = tempfile.mkstemp(prefix="fynoaa-")
+        os.close(descriptor)
+        self.remove = weakref.finalize(self, _remove, self.path, os.getpid())
+
+
+def _remove(path: str, owner_pid: int) -> None:
+    # A forked child inherits the finalizer but not the file.
+    if os.getpid() == owner_pid:
+        with suppress(OSError):
+            os.remove(path)
+
+
+_spools: "weakref.WeakValueDictionary[str, _Spool]" = weakref.WeakValueDictionary()
+
+
+class Source:
+    """One input file. Holds no descriptor, and can be pickled to another process.
+
+    A compressed or remote file is copied once per process to a temporary file, because record
+    formats need cheap seeks and the HDF4 library needs a path.
+    """
+
+    def __init__(self, origin: FileLike) -> None:
+        self.name = os.fspath(origin)
+        self._remote: Any = origin if getattr(origin, "fs", None) is not None else None
+        # Absolute, so that a lazy read survives a change of directory.
+        self._location = self.name if self._remote else os.path.abspath(self.name)
+        self._spool: _Spool | None = None
+        self._lock = threading.Lock()
+        try:
+            with self._open_origin() as stream:
+                self._signature = stream.read(3)
+            self._version = self._current_version()
+        except (OSError, EOFError, zlib.error) as error:
+            reason = "it is a folder" if os.path.isdir(self._location) else _reason(error)
+            raise FormatError(self.name, f"cannot be opened: {reason}") from error
+        self.token = hashlib.sha256(ascii((self._location, self._version)).encode()).hexdigest()[:32]
+        self.size = os.path.getsize(self.path)
+        if self.size == 0:
+            raise FormatError(self.name, "the file is empty")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_spool": None, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=threading.Lock())
+
+    @property
+    def basename(self) -> str:
+        return os.path.basename(self.name)
+
+    @property
+    def path(self) -> str:
+        """A local path to the uncompressed bytes, valid while this object lives."""
+        if self._remote is None and self._signature not in _DECOMPRESSORS:
+            self._require_unchanged()
+            return self._location
+        with self._lock:
+            if self._spool is None:
+                self._spool = _spools[self.token] = _spools.get(self.token) or self._copy()
+            return self._spool.path
+
+    def read(self, offset: int, count: int) -> bytes:
+        """Return up to `count` bytes from `offset`."""
+        with open(self.path, "rb") as stream:
+            stream.seek(offset)
+            return stream.read(count)
+
+    def _open_origin(self) -> IO[bytes]:
+        return self._remote.open(mode="rb") if self._remote else open(self._location, "rb")
+
+    def _current_version(self) -> object:
+        if self._remote:
+            return self._remote.fs.ukey(self.name)
+        status = os.stat(self._location)
+        return status.st_size, status.st_mtime_ns
+
+    def _require_unchanged(self) -> None:
+        # Pixels are read long after the header; those of another file would be believable and wrong.
+        try:
+            unchanged = self._current_version() == self._version
+        except OSError as error:
+            raise FormatError(self.name, f"can no longer be read: {_reason(error)}") from error
+        if not unchanged:
+            raise FormatError(self.name, "changed after it was opened; open it again")
+
+    def _copy(self) -> _Spool:
+        self._require_unchanged()
+        spool = _Spool()
+        try:
+            self._write_plain_bytes(spool.path)
+        except BaseException:
+            spool.remove()
+            raise
+        return spool
+
+    def _write_plain_bytes(self, path: str) -> None:
+        try:
+            with ExitStack() as stack, open(path, "wb") as target:
+                stream = stack.enter_context(self._open_origin())
+                if self._signature in _DECOMPRESSORS:
+                    stream = stack.enter_context(_DECOMPRESSORS[self._signature](stream))
+                while block := stream.read(_COPY_BYTES):
+                    if target.tell() + len(block) > limits.MAX_DECOMPRESSED_BYTES:
+                        raise FormatError(
+                            self.name, f"expands past the limit of {limits.MAX_DECOMPRESSED_BYTES:,} bytes"
+                        )
+                    target.write(block)
+        except EOFError as error:
+            raise FormatError(self.name, "the compressed file is truncated; download it again") from error
+        except (OSError, zlib.error) as error:
+            raise FormatError(self.name, f"cannot be unpacked: {_reason(error)}") from error
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "no such file"
+    return getattr(error, "strerror", None) or str(error)

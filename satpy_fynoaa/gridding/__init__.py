@@ -1,0 +1,1 @@
+"""From swaths to grids: areas, resampling and statistics over many orbits."""

@@ -1,0 +1,9 @@
+"""Sizes past which a request is refused at once instead of exhausting the machine."""
+
+# A full-resolution AVHRR orbit has 37,000 lines and 0.8 GB.
+MAX_LINES = 200_000
+MAX_DECOMPRESSED_BYTES = 4 * 1024**3
+# A global grid of 0.05 degrees has 26 million cells.
+MAX_GRID_CELLS = 200_000_000
+# A day of two microwave sounders gives half a million pairs.
+MAX_PAIRS = 50_000_000

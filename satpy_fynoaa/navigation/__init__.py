@@ -1,0 +1,1 @@
+"""Positions, angles, orbits and footprints, as pure functions."""

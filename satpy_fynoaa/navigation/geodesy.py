@@ -1,0 +1,94 @@
+"""The WGS84 ellipsoid. Vectors are Earth-fixed, in km, with x, y and z along the last axis."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Geod
+
+from satpy_fynoaa.arrays import Array, Pair
+
+EQUATORIAL_RADIUS_KM = 6378.137
+FLATTENING = 1 / 298.257223563
+POLAR_RADIUS_KM = EQUATORIAL_RADIUS_KM * (1 - FLATTENING)
+MEAN_RADIUS_KM = 6371.0088
+ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
+
+_GEOD = Geod(ellps="WGS84")
+
+
+def unit(vectors: Array) -> Array:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return vectors / np.sqrt(dot(vectors, vectors))[..., np.newaxis]
+
+
+def dot(first: Array, second: Array) -> Array:
+    return np.einsum("...i,...i->...", first, second)
+
+
+def normals(longitude: ArrayLike, latitude: ArrayLike) -> Array:
+    """Return the unit vectors that point straight up."""
+    lon, lat = np.deg2rad(longitude, dtype=np.float64), np.deg2rad(latitude, dtype=np.float64)
+    cos_lat = np.cos(lat)
+    return np.stack(np.broadcast_arrays(cos_lat * np.cos(lon), cos_lat * np.sin(lon), np.sin(lat)), axis=-1)
+
+
+def from_normals(vectors: Array) -> Pair:
+    """Return longitude and latitude for upward vectors of any length."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.rad2deg(np.arctan2(y, x)), np.rad2deg(np.arctan2(z, np.hypot(x, y)))
+
+
+def to_cartesian(longitude: ArrayLike, latitude: ArrayLike, height_km: ArrayLike = 0.0) -> Array:
+    up = normals(longitude, latitude)
+    prime_vertical_km = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * up[..., 2] ** 2)
+    points = up * (prime_vertical_km + np.asarray(height_km))[..., np.newaxis]
+    points[..., 2] -= ECCENTRICITY_SQUARED * prime_vertical_km * up[..., 2]
+    return points
+
+
+def to_geodetic(points: Array) -> tuple[Array, Array, Array]:
+    """Return longitude, latitude and height in km, by Bowring's formula (centimetres in low orbit)."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    axial = np.hypot(x, y)
+    reduced = np.arctan2(z, axial * (1 - FLATTENING))
+    lat = np.arctan2(
+        z + ECCENTRICITY_SQUARED / (1 - FLATTENING) * EQUATORIAL_RADIUS_KM * np.sin(reduced) ** 3,
+        axial - ECCENTRICITY_SQUARED * EQUATORIAL_RADIUS_KM * np.cos(reduced) ** 3,
+    )
+    sin_lat = np.sin(lat)
+    surface_km = EQUATORIAL_RADIUS_KM * np.sqrt(1 - ECCENTRICITY_SQUARED * sin_lat**2)
+    return np.rad2deg(np.arctan2(y, x)), np.rad2deg(lat), axial * np.cos(lat) + z * sin_lat - surface_km
+
+
+def surface_intersection(origins: Array, directions: Array) -> Array:
+    """Return where rays first meet the ellipsoid, NaN where they miss it."""
+    radii = np.array([EQUATORIAL_RADIUS_KM, EQUATORIAL_RADIUS_KM, POLAR_RADIUS_KM])
+    start, step = origins / radii, directions / radii
+    a, half_b, c = dot(step, step), dot(start, step), dot(start, start) - 1
+    with np.errstate(invalid="ignore"):
+        distance = (-half_b - np.sqrt(half_b**2 - a * c)) / a
+    return origins + distance[..., np.newaxis] * directions
+
+
+def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Array:
+    """Return the geodesic distance, NaN where a position is missing."""
+    arrays = np.broadcast_arrays(*(np.asarray(part, np.float64) for part in (lon1, lat1, lon2, lat2)))
+    # pyproj takes a one-element array for a scalar, which numpy deprecates.
+    flat: list[Any] = [part.ravel() if part.size != 1 else part.item() for part in arrays]
+    return np.reshape(_GEOD.inv(*flat)[2], arrays[0].shape) / 1000
+
+
+def angle_difference(first_deg: Array, second_deg: Array) -> Array:
+    """Return first - second, between -180 and 180."""
+    return (first_deg - second_deg + 180) % 360 - 180
+
+
+def valid_positions(longitude: Array, latitude: Array) -> Pair:
+    """Return float32 positions in -180..180, NaN where either coordinate is impossible or both are 0."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        lon, lat = np.array(longitude, np.float32), np.array(latitude, np.float32)
+    missing = ~((np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)) | ((lon == 0) & (lat == 0))
+    lon[missing] = lat[missing] = np.nan
+    lon[lon > 180] -= 360
+    return lon, lat

@@ -1,0 +1,43 @@
+"""Where the satellite was, from the positions of its own scan lines."""
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.navigation import geodesy
+from satpy_fynoaa.navigation.scan import ScanGeometry
+
+_MIRRORED_PAIRS = 12
+
+
+def satellite_from_swath(longitude: Array, latitude: Array, scan: ScanGeometry) -> Array:
+    """Return the satellite's Earth-fixed position for each whole line, NaN where the line has none.
+
+    Views mirrored about the middle of the scan give the nadir, and the width they span gives the height.
+    """
+    last = longitude.shape[1] - 1
+    near = np.unique(np.linspace(0, (last - 1) // 2, _MIRRORED_PAIRS).astype(int))
+    first_side = geodesy.normals(longitude[:, near], latitude[:, near])
+    last_side = geodesy.normals(longitude[:, last - near], latitude[:, last - near])
+    present = np.isfinite(first_side + last_side).all(axis=-1)
+    lines = np.arange(len(longitude))
+    widest, narrowest = present.argmax(axis=1), len(near) - 1 - present[:, ::-1].argmax(axis=1)
+    start, end = first_side[lines, widest], last_side[lines, widest]
+    middle = geodesy.unit(first_side[lines, narrowest] + last_side[lines, narrowest])
+    if scan.kind == "conical":
+        axis = geodesy.unit(np.cross(start - middle, end - middle))
+        nadir = axis * np.sign(geodesy.dot(axis, middle))[:, np.newaxis]
+        off_nadir = np.deg2rad(scan.cone_angle_deg)
+    else:
+        nadir = middle
+        off_nadir = np.deg2rad(np.abs(scan.angles_deg(near[widest])))
+    nadir_lon, nadir_lat = geodesy.from_normals(nadir)
+    below = geodesy.to_cartesian(nadir_lon, nadir_lat)
+    height_km = np.zeros(len(lines))
+    for side in (start, end):
+        offset = geodesy.to_cartesian(*geodesy.from_normals(side)) - below
+        rise = geodesy.dot(offset, nadir)
+        reach = np.linalg.norm(offset - rise[:, np.newaxis] * nadir, axis=-1)
+        height_km += (reach / np.tan(off_nadir) + rise) / 2
+    # A garbled line puts the satellite anywhere; these all flew between 790 and 900 km.
+    height_km[~((height_km > 600) & (height_km < 1100))] = np.nan
+    return below + height_km[:, np.newaxis] * nadir

@@ -1,0 +1,1 @@
+"""Compositors, modifiers and retrievals that the recipes in etc/composites name."""

@@ -1,0 +1,1 @@
+"""Satpy readers over the formats, calibration and navigation."""

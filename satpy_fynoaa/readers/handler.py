@@ -1,0 +1,131 @@
+"""The Satpy file handler of every format."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+from satpy.readers.core.file_handlers import BaseFileHandler
+
+from satpy_fynoaa.readers.granule import Field, FieldKey, Granule
+from satpy_fynoaa.readers.identify import open_granule
+from satpy_fynoaa.readers.lazy import AZIMUTH_DIFFERENCE, GEOMETRY, LazyGranule
+from satpy_fynoaa.readers.navigator import Navigator
+
+_NAVIGATION_OPTIONS = ("angles", "geolocation", "tle")
+_CONFIGURATION_KEYS = ("file_type", "alias_of")
+
+
+def field_key(ds_info: Mapping[str, Any]) -> FieldKey:
+    calibration = ds_info.get("calibration")
+    return ds_info.get("alias_of", ds_info["name"]), getattr(calibration, "name", calibration)
+
+
+class SwathFileHandler(BaseFileHandler):
+    """Presents a `Granule` to Satpy."""
+
+    def __init__(
+        self, filename: Any, filename_info: dict[str, Any], filetype_info: dict[str, Any], **options: Any
+    ) -> None:
+        # Satpy breaks a tie in time by comparing file names, which fails between a str and a Path.
+        super().__init__(os.fspath(filename), filename_info, filetype_info)
+        options.pop("filter_filenames", None)  # the reader's option, which Satpy hands to both
+        navigation = {name: options[name] for name in _NAVIGATION_OPTIONS if name in options}
+        format_options = {name: value for name, value in options.items() if name not in navigation}
+        self.granule = open_granule(filename, filetype_info["file_type"], **format_options)
+        self.navigator = Navigator(self.granule, **navigation)
+        self._lazy = LazyGranule(self.navigator, options)
+        # The Scene's granules, this one among them: a dataset that any has must span them all.
+        self.siblings: Sequence[Granule] = [self.granule]
+
+    @property
+    def start_time(self) -> dt.datetime:
+        return self.granule.span[0].astype("M8[us]").item()
+
+    @property
+    def end_time(self) -> dt.datetime:
+        return self.granule.span[1].astype("M8[us]").item()
+
+    @property
+    def sensor_names(self) -> set[str]:
+        return {self.granule.sensor}
+
+    def available_datasets(
+        self, configured_datasets: Iterable[tuple[bool | None, dict[str, Any]]] | None = None
+    ) -> Iterator[tuple[bool | None, dict[str, Any]]]:
+        for available, ds_info in configured_datasets or ():
+            if self.granule.resolution_m is not None:
+                ds_info = {**ds_info, "resolution": self.granule.resolution_m}
+            key = field_key(ds_info)
+            yield (
+                available or key in self.granule.fields or key[0] in (*GEOMETRY, AZIMUTH_DIFFERENCE),
+                ds_info,
+            )
+
+    def get_dataset(self, dataset_id: Any, ds_info: dict[str, Any]) -> xr.DataArray | None:
+        key = field_key(ds_info)
+        attrs = self._common_attrs() | self.navigator.attrs(key[0])
+        attrs |= {name: value for name, value in ds_info.items() if name not in _CONFIGURATION_KEYS}
+        if key[0] in (*GEOMETRY, AZIMUTH_DIFFERENCE):
+            data = self._lazy.geometry(key[0])
+        else:
+            described = next((each.fields[key] for each in self.siblings if key in each.fields), None)
+            if described is None:
+                return None
+            attrs |= _integer_attrs(described, attrs) | dict(self.granule.fields.get(key, described).attrs)
+            if key in self.granule.fields:
+                data = self._lazy.field(key)
+            else:
+                fill = attrs.get("_FillValue", np.nan)
+                data = da.full(self.granule.shape, fill, dtype=described.dtype, chunks=self._lazy.chunks)
+        times = (
+            "y",
+            self.granule.times.astype("M8[ns]"),
+            {"long_name": "Time at the start of the scan line"},
+        )
+        return xr.DataArray(
+            data, dims=("y", "x"), coords={"acq_time": times}, attrs=attrs, name=ds_info["name"]
+        )
+
+    def combine_info(self, all_infos: list[dict[str, Any]]) -> dict[str, Any]:
+        """Describe several granules by the first, with their line counts added up."""
+        combined = dict(all_infos[0])
+        for name in ("platform_name", "source"):
+            if name in combined:
+                combined[name] = " + ".join(dict.fromkeys(info[name] for info in all_infos))
+        counts = [info["line_counts"] for info in all_infos]
+        combined["line_counts"] = {name: sum(each.get(name, 0) for each in counts) for name in counts[0]}
+        combined["source_files"] = [name for info in all_infos for name in info["source_files"]]
+        combined["source_line_counts"] = [each["read"] for each in counts]
+        if "orbit_residual_km" in combined:
+            combined["orbit_residual_km"] = max(info.get("orbit_residual_km", 0) for info in all_infos)
+        return combined
+
+    def _common_attrs(self) -> dict[str, Any]:
+        granule = self.granule
+        attrs = {
+            "platform_name": granule.platform_name,
+            "sensor": granule.sensor,
+            "scan_type": granule.scan.kind,
+            "footprint_km": list(granule.scan.footprint_km),
+            "header": granule.header,
+            "line_counts": granule.line_counts,
+            "source_files": [granule.source.basename],
+        }
+        return attrs if granule.orbit_number is None else attrs | {"orbit_number": granule.orbit_number}
+
+
+def _integer_attrs(described: Field, attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """Expand the YAML's `flag_masks` and `flag_values` tables to CF attributes of the dataset's own type."""
+    dtype = np.dtype(described.dtype)
+    if dtype.kind not in "iu":
+        return {}
+    expanded: dict[str, Any] = {"_FillValue": dtype.type(attrs.get("_FillValue", np.iinfo(dtype).max))}
+    for name in ("flag_masks", "flag_values"):
+        if name in attrs:
+            expanded[name] = np.array(list(attrs[name].values()), dtype)
+            expanded["flag_meanings"] = " ".join(attrs[name])
+    return expanded

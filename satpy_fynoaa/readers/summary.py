@@ -1,0 +1,51 @@
+"""What one file holds, for `fynoaa info`."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.formats.source import FileLike
+from satpy_fynoaa.formats.text import printable
+from satpy_fynoaa.readers.granule import ALL_LINES
+from satpy_fynoaa.readers.opening import open_scene, scene_reader
+
+
+def summarise(path: FileLike) -> dict[str, Any]:
+    scene = open_scene([path])
+    reader = scene_reader(scene)
+    granule = reader.handlers[0].granule
+    return {
+        "file": printable(granule.source.name),
+        "reader": reader.name,
+        "format": granule.format_name,
+        "platform_name": granule.platform_name,
+        "sensor": granule.sensor,
+        "start_time": str(granule.span[0]),
+        "end_time": str(granule.span[1]),
+        "orbit_number": granule.orbit_number,
+        "shape": list(granule.shape),
+        "extent": _extent(*granule.tie_points(ALL_LINES)[1:]),
+        "datasets": sorted(scene.available_dataset_names(), key=natural_order),
+        "composites": scene.available_composite_names(),
+    }
+
+
+def natural_order(name: str) -> list[str]:
+    """Sort key that puts channel 2 before channel 10."""
+    return [part.zfill(8) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+
+
+def _extent(longitude: Array, latitude: Array) -> dict[str, float] | None:
+    """Return the bounding box; west exceeds east where it crosses 180 degrees."""
+    meridians = np.unique(longitude[np.isfinite(longitude)])
+    if not meridians.size:
+        return None
+    gaps = np.diff(meridians, append=meridians[0] + 360)
+    widest = int(gaps.argmax())
+    west, east = (
+        (meridians[(widest + 1) % meridians.size], meridians[widest]) if gaps[widest] > 5 else (-180, 180)
+    )
+    box = {"west": west, "south": np.nanmin(latitude), "east": east, "north": np.nanmax(latitude)}
+    return {side: round(float(value), 2) for side, value in box.items()}

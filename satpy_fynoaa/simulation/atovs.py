@@ -1,0 +1,104 @@
+"""Writes synthetic ATOVS 1C and 1D files."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.configuration import load_table
+from satpy_fynoaa.formats import atovs
+from satpy_fynoaa.formats.times import to_day_of_year
+from satpy_fynoaa.simulation.overpass import Overpass
+
+_LIGHT_CM_PER_NS = 29.9792458
+_CHANNEL_TABLES = {5: "hirs", 10: "amsua", 11: "amsub", 12: "mhs"}
+_NAME_STEMS = {atovs.HIRS: "hirsl1c", atovs.AMSU_A: "amsual1c", atovs.AMSU_B: "amsubl1c", atovs.MHS: "mhsl1c"}
+_ORBIT_NUMBER = 12345
+
+
+def atovs_name(layout: atovs.Layout, platform_name: str, start: np.datetime64) -> str:
+    """Return the name that AAPP would give the file."""
+    number = _satellite_id(platform_name)
+    satellite = f"M{number:02d}" if platform_name.startswith("Metop") else f"noaa{number}"
+    stem = _NAME_STEMS.get(layout, "hirsl1d")
+    return f"{stem}_{satellite}_{start.astype('M8[s]').item():%Y%m%d_%H%M}_{_ORBIT_NUMBER}.{stem[-3:]}"
+
+
+def write_atovs(
+    path: Path,
+    layout: atovs.Layout,
+    overpass: Overpass,
+    observations: Array,
+    *,
+    platform_name: str = "NOAA-17",
+    byte_order: str = ">",
+    interleaved: bool = False,
+    header: Mapping[str, Any] | None = None,
+    stored: Mapping[str, Any] | None = None,
+) -> Path:
+    """Write `observations` (lines, views, channels; kelvin, NaN for missing) to a file, or into a folder.
+
+    `header` and `stored` overwrite fields of the format's tables with stored values.
+    """
+    if path.is_dir():
+        path /= atovs_name(layout, platform_name, overpass.times[0])
+    record_bytes = layout.record_words * atovs.WORD_BYTES
+    lines = len(overpass.times)
+    content = bytearray(record_bytes * (lines + 1))
+    head = np.ndarray((), layout.header_type(byte_order), content)
+    for name, value in (_header(layout, overpass, platform_name) | dict(header or {})).items():
+        head[name] = value
+
+    words = np.where(np.isnan(observations), atovs.FILL, np.round(observations * 100))
+    if layout is atovs.HIRS and not interleaved:
+        words = np.hstack([words[..., :19].reshape(lines, -1), words[..., 19]]).reshape(words.shape)
+    angles = (overpass.sensor_zenith, overpass.sensor_azimuth, overpass.solar_zenith, overpass.solar_azimuth)
+    values = {
+        "scan_line_number": np.arange(lines) + 1,
+        "year_day_ms": np.stack(to_day_of_year(overpass.times), axis=-1),
+        "latitude_longitude": np.round(np.stack([overpass.latitude, overpass.longitude], axis=-1) * 1e4),
+        "angles": np.round(np.stack(angles, axis=-1) * 100),
+        "altitude_hm": np.round(overpass.altitude_km * 10),
+        "observations": words,
+    }
+    scans = np.ndarray(lines, layout.scan_type(byte_order), content, record_bytes, (record_bytes,))
+    for name, value in (values | dict(stored or {})).items():
+        scans[name] = value
+    path.write_bytes(content)
+    return path
+
+
+def _satellite_id(platform_name: str) -> int:
+    return next(number for number, name in atovs.PLATFORMS.items() if name == platform_name)
+
+
+def _header(layout: atovs.Layout, overpass: Overpass, platform_name: str) -> dict[str, Any]:
+    start, end = np.stack(to_day_of_year(overpass.times[[0, -1]]), axis=-1)
+    header = {
+        "creation_site": b"SYN",
+        "level_1b_site": b"SYN",
+        "format_version": 1,
+        "header_records": 1,
+        "satellite_id": _satellite_id(platform_name),
+        "instrument_code": layout.instrument_code,
+        "nominal_altitude_hm": round(overpass.altitude_km.mean() * 10),
+        "start_orbit": _ORBIT_NUMBER,
+        "end_orbit": _ORBIT_NUMBER,
+        "start_year_day_ms": start,
+        "end_year_day_ms": end,
+        "scan_lines": len(overpass.times),
+    }
+    if layout is not atovs.LEVEL_1D:
+        header["radiance_constants"] = [[round(each), 0, 1_000_000] for each in _stored_wavenumbers(layout)]
+    return header
+
+
+def _stored_wavenumbers(layout: atovs.Layout) -> list[float]:
+    channels = load_table(f"datasets/{_CHANNEL_TABLES[layout.instrument_code]}_channels.yaml").values()
+    if layout is atovs.HIRS:
+        wavenumbers = [1e4 / channel["wavelength"][1] for channel in channels][:19]
+        return [each * (1e6 if index < 12 else 1e5) for index, each in enumerate(wavenumbers)]
+    bands = [band for channel in channels for key, band in channel.items() if key.startswith("frequency")]
+    return [band["central"] / _LIGHT_CM_PER_NS * 1e6 for band in bands]
