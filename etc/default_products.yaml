@@ -1,0 +1,11 @@
+# What `fynoaa image` draws when no product is named, by sensor, best first.
+mwri: [color_89, color_37, pct_89]
+mwts-2: [warm_core, temperature_layers, "1"]
+amsua: [precipitable_water, warm_core, temperature_layers, "1"]
+amsub: [mw183_humidity, mw183_humidity_surface, scattering_index]
+mhs: [mw183_humidity, mw183_humidity_surface, scattering_index]
+hirs: [window_vapor_co2, "8"]
+atovs: [infrared_microwave, window_vapor_co2, precipitable_water]
+avhrr-1: [day_night, "4"]
+avhrr-2: [day_night, "4"]
+avhrr-3: [day_night, "4"]
