@@ -1,0 +1,32 @@
+"""What the commands that work through many files share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from satpy_fynoaa.cli.common import Failures
+
+if TYPE_CHECKING:
+    from satpy_fynoaa.batch import Batch
+
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Run on this dask.distributed scheduler instead of the local cores."
+    ),
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Stop at the first bad file instead of skipping it.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Draw no progress bar.")]
+
+
+@contextmanager
+def command_batch(scheduler: str | None, strict: bool, quiet: bool) -> Iterator["Batch"]:
+    """Yield a Batch that reports on stderr, and exit with 1 afterwards if it skipped a file."""
+    from satpy_fynoaa.batch import Batch
+
+    failures = Failures()
+    with Batch(scheduler=scheduler, strict=strict, progress=not quiet, report=failures.report) as batch:
+        yield batch
+    failures.exit()
