@@ -1,0 +1,59 @@
+"""Pyresample's area files, however an editor saved them."""
+
+import codecs
+import difflib
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pyresample.area_config import load_area_from_string
+
+_LARGEST_FILE_BYTES = 4 * 1024**2
+# UTF-32's little-endian mark starts with UTF-16's.
+_ENCODING_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_area_file(path: Path) -> dict[str, dict[str, Any]]:
+    """Return each area's parameters by name."""
+    if path.stat().st_size > _LARGEST_FILE_BYTES:
+        raise ValueError(f"{path}: is too large to be an area file")
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _ENCODING_MARKS.items() if raw.startswith(mark)), "utf-8-sig")
+    # Only descriptions and comments can be in a local code page, and neither moves the grid.
+    text = raw.decode(encoding, errors="replace").rstrip("\x1a\0")
+    try:
+        entries = yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = f"line {mark.line + 1}: {getattr(error, 'problem', '')}" if mark else "it is not UTF-8 text"
+        raise ValueError(f"{path}: is not a YAML area file ({cause})") from error
+    entries = entries if isinstance(entries, dict) else {}
+    return {str(name): entry for name, entry in entries.items() if isinstance(entry, dict)}
+
+
+def build_area(name: str, parameters: dict[str, Any], origin: object) -> Any:
+    """Return an AreaDefinition, or a DynamicAreaDefinition if the parameters leave the extent open."""
+    if "projection" not in parameters:
+        raise ValueError(f"{origin}: area {name!r} has no projection")
+    try:
+        with warnings.catch_warnings():
+            # Otherwise a misspelt key gives another grid than the one meant.
+            warnings.filterwarnings("error", "Unused/unexpected area definition")
+            return load_area_from_string(yaml.safe_dump({name: parameters}))
+    except Exception as error:  # pyresample and PROJ raise many kinds
+        raise ValueError(f"{origin}: area {name!r} is not valid: {error}") from error
+
+
+def near_matches(name: str, known: Iterable[str]) -> list[str]:
+    """Return the names that a mistyped or shortened one may stand for."""
+    by_lower = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name.lower(), by_lower, n=5)
+    containing = [each for each in by_lower if name and name.lower() in each]
+    return [by_lower[each] for each in dict.fromkeys(close + containing)][:8]

@@ -1,0 +1,88 @@
+"""The half-power ellipse of each observation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.navigation import geodesy
+from satpy_fynoaa.navigation.sampling import Sampling, measure_sampling, scan_directions
+
+# The satellites flew between 800 and 870 km, which moves the size at the edge of the scan by 4 %.
+_ALTITUDE_KM = 835.0
+_ORBIT_RADIUS_KM = geodesy.MEAN_RADIUS_KM + _ALTITUDE_KM
+# Ground distance from nadir at which the sensor is 75 degrees from the zenith.
+_FURTHEST_VIEW_KM = 1800.0
+
+
+class Ellipses(NamedTuple):
+    """Semi-axes along the line of sight and across it, and the first's bearing (0 to 180) from north."""
+
+    along_km: Array
+    across_km: Array
+    azimuth_deg: Array
+
+
+def footprint_ellipses(
+    longitude: Array,
+    latitude: Array,
+    scan_type: str | None = None,
+    footprint_km: Sequence[float] | None = None,
+) -> Ellipses:
+    """Return float32 arrays of (lines, views), NaN where the position is.
+
+    `scan_type` and `footprint_km` are the attributes of those names. Without them the scan is taken to be
+    cross-track, and each footprint to touch its neighbours.
+    """
+    if np.ndim(longitude) != 2:
+        raise ValueError(f"footprints need positions of (lines, views), not of shape {np.shape(longitude)}")
+    up = geodesy.normals(longitude, latitude)
+    on_scan_km, off_scan_km = scan_semi_axes_km(measure_sampling(up), scan_type, footprint_km)
+    along_scan = scan_directions(up)
+    lon = np.deg2rad(longitude, dtype=np.float64)
+    east = np.stack([-np.sin(lon), np.cos(lon), np.zeros_like(lon)], axis=-1)
+    bearing = np.arctan2(geodesy.dot(along_scan, east), geodesy.dot(along_scan, np.cross(up, east)))
+    bearing_deg = np.nan_to_num(np.rad2deg(bearing))  # a view alone on its line shows no direction
+    parts = (
+        (off_scan_km, on_scan_km, (bearing_deg + 90) % 180)
+        if scan_type == "conical"
+        else (on_scan_km, off_scan_km, bearing_deg % 180)
+    )
+    return Ellipses(*(np.where(np.isnan(up[..., 0]), np.nan, part).astype(np.float32) for part in parts))
+
+
+def scan_semi_axes_km(
+    sampling: Sampling, scan_type: str | None, footprint_km: Sequence[float] | None
+) -> Pair:
+    """Return each column's semi-axes along the scan line and square to it."""
+    steps_km = sampling.scan_step_km
+    if footprint_km is None:
+        return steps_km / 2, np.where(np.isnan(sampling.line_step_km), steps_km, sampling.line_step_km) / 2
+    along_km, across_km = (size / 2 for size in footprint_km)
+    if scan_type == "conical":
+        return np.full_like(steps_km, across_km), np.full_like(steps_km, along_km)
+    stretch, widening = _growth(_distances_from_nadir_km(np.nan_to_num(steps_km)))
+    return along_km * stretch, across_km * widening
+
+
+def _growth(from_nadir_km: Array) -> Pair:
+    """Return a footprint's size along the line of sight and across it, relative to its size at nadir."""
+    arc = np.minimum(np.abs(from_nadir_km), _FURTHEST_VIEW_KM) / geodesy.MEAN_RADIUS_KM
+    rise_km = _ORBIT_RADIUS_KM * np.cos(arc) - geodesy.MEAN_RADIUS_KM
+    slant_km = np.hypot(rise_km, _ORBIT_RADIUS_KM * np.sin(arc))
+    return slant_km**2 / (rise_km * _ALTITUDE_KM), slant_km / _ALTITUDE_KM
+
+
+def _distances_from_nadir_km(steps_km: Array) -> Array:
+    from_first_km = np.concatenate([[0], np.cumsum(steps_km[1:] + steps_km[:-1]) / 2])
+    from_middle_km = from_first_km - from_first_km[-1] / 2
+    if steps_km.size < 4 or not steps_km.all():
+        return from_middle_km
+    # Steps grow as footprints do, which finds the nadir of lines that were cut to some of their columns.
+    inner = np.linspace(1, steps_km.size - 2, 32).astype(int)
+    shifts_km = np.linspace(-_FURTHEST_VIEW_KM, _FURTHEST_VIEW_KM, 721)
+    stretch, _ = _growth(from_middle_km[inner] + shifts_km[:, np.newaxis])
+    misfit = np.log(steps_km[inner] / stretch).std(axis=1)
+    whole = misfit.min() > misfit[shifts_km.size // 2] / 2
+    return from_middle_km if whole else from_middle_km + shifts_km[misfit.argmin()]

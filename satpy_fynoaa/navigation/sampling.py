@@ -1,0 +1,89 @@
+"""How a swath samples the ground, measured from its own positions."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.navigation import geodesy
+
+_SAMPLED_LINES = 48
+_SAMPLED_COLUMNS = 48
+# One missing line doubles the step.
+_GAP_STEPS = 1.5
+# Lines further apart are separate granules even if the swath has no others. AMSU-A's are 53 km apart.
+_WIDEST_LINE_STEP_KM = 300.0
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The usual steps at each column, NaN where the swath is too small to show them.
+
+    `scan_step_km` leads to the next view and `line_step_km` to the next line, square to the scan.
+    `shear` is how far the next line slips along the scan for each km to the left of it.
+    `joined` tells for each line whether the next follows without a gap.
+    """
+
+    scan_step_km: Array
+    line_step_km: Array
+    shear: Array
+    joined: Array
+
+
+def measure_sampling(up: Array) -> Sampling:
+    """Measure a swath given as unit vectors of (lines, views, 3), NaN where a position is missing."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # statistics of nothing are NaN, as wanted
+        columns = _spread(np.arange(up.shape[1]), _SAMPLED_COLUMNS)
+        sparse = up[:, columns]
+        located = np.flatnonzero(np.isfinite(sparse[..., 0]).any(axis=1))
+        joined = _joined_lines(sparse)
+        steps_km = _length_km(np.diff(up[_spread(located, _SAMPLED_LINES)], axis=1))
+        steps_km = np.pad(_by_column(steps_km), 1, "edge") if up.shape[1] > 1 else np.full(2, np.nan)
+
+        lines = _spread(np.flatnonzero(joined), _SAMPLED_LINES)
+        along = scan_directions(up[lines])
+        onward = (up[lines + 1] - up[lines]) * geodesy.MEAN_RADIUS_KM
+        left_km = geodesy.dot(onward, np.cross(up[lines], along))
+        shear = np.nan_to_num(_by_column(geodesy.dot(onward, along) / left_km))
+        return Sampling((steps_km[:-1] + steps_km[1:]) / 2, _by_column(np.abs(left_km)), shear, joined)
+
+
+def scan_directions(up: Array) -> Array:
+    """Return the level unit vector along the scan at each view, from the nearest located views."""
+    columns = np.arange(up.shape[1])
+    located = np.isfinite(up[..., 0])
+    before = np.maximum.accumulate(np.where(located, columns, -1), axis=1)
+    after = np.minimum.accumulate(np.where(located, columns, columns.size)[:, ::-1], axis=1)[:, ::-1]
+    before = np.pad(before[:, :-1], ((0, 0), (1, 0)), constant_values=-1)
+    after = np.pad(after[:, 1:], ((0, 0), (0, 1)), constant_values=columns.size)
+    lines = np.arange(len(up))[:, np.newaxis]
+    chord = up[lines, np.where(after < columns.size, after, columns)]
+    chord -= up[lines, np.where(before >= 0, before, columns)]
+    return geodesy.unit(chord - geodesy.dot(chord, up)[..., np.newaxis] * up)
+
+
+def _joined_lines(up: Array) -> Array:
+    # The mean over the line, because POD positions are rounded to nearly a whole step.
+    steps_km = _length_km(np.diff(up, axis=0))
+    sane = steps_km <= 3 * np.nanmedian(steps_km, axis=1, keepdims=True) + 2
+    steps_km = np.nanmean(steps_km, axis=1, where=sane)
+    moving = steps_km[(steps_km > 0) & (steps_km < _WIDEST_LINE_STEP_KM)]
+    usual_km = np.quantile(moving, 0.3, method="lower") if moving.size else np.nan
+    return np.append(steps_km < _GAP_STEPS * usual_km, False)[: len(up)]
+
+
+def _length_km(chords: Array) -> Array:
+    return np.sqrt(geodesy.dot(chords, chords)) * geodesy.MEAN_RADIUS_KM
+
+
+def _spread(indices: Array, count: int) -> Array:
+    return indices[np.linspace(0, indices.size - 1, min(count, indices.size)).astype(int)]
+
+
+def _by_column(values: Array) -> Array:
+    """Return each column's median, interpolated where it has no value."""
+    medians = np.nanmedian(values, axis=0).astype(np.float64)
+    known = np.flatnonzero(np.isfinite(medians))
+    return np.interp(np.arange(medians.size), known, medians[known]) if known.size else medians
