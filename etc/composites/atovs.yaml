@@ -1,0 +1,84 @@
+# scattering_index and precipitation_probability are stored in the file, and come from the reader.
+sensor_name: atovs
+
+modifiers:
+  limb_adjusted:
+    modifier: !!python/name:satpy_fynoaa.products.compositors.LimbAdjuster
+    prerequisites: [sensor_zenith_angle]
+
+composites:
+  infrared_microwave:
+    compositor: !!python/name:satpy.composites.core.GenericCompositor
+    prerequisites: [hirs_8, amsub_17, amsua_2]
+    standard_name: infrared_microwave
+    long_name: Infrared and microwave
+    comment: "Red: cold cloud tops; green: ice aloft; blue: rain or land. White: deep convection"
+
+  window_vapor_co2:
+    compositor: !!python/name:satpy.composites.core.GenericCompositor
+    prerequisites: [hirs_8, hirs_12, hirs_5]
+    standard_name: window_vapor_co2
+    long_name: Window, water vapour and CO2
+    comment: "Brighter is colder. Red: 11.1 µm window; green: 6.5 µm water vapour; blue: 14 µm CO2"
+
+  temperature_layers:
+    compositor: !!python/name:satpy.composites.core.GenericCompositor
+    prerequisites:
+      - {name: amsua_5, modifiers: [limb_adjusted]}
+      - {name: amsua_6, modifiers: [limb_adjusted]}
+      - {name: amsua_9, modifiers: [limb_adjusted]}
+    standard_name: temperature_layers
+    long_name: Temperature layers
+    comment: "Brighter is warmer. Red: middle troposphere; green: upper troposphere; blue: lower stratosphere"
+
+  warm_core:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.ZonalAnomaly
+    prerequisites:
+      - {name: amsua_7, modifiers: [limb_adjusted]}
+    standard_name: brightness_temperature_anomaly
+    long_name: Warm core (54.94 GHz anomaly, near 250 hPa)
+    units: K
+
+  precipitable_water:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.sounders.precipitable_water
+    prerequisites: [amsua_1, amsua_2, amsua_3, sensor_zenith_angle]
+    coast_km: 48
+    void_if_header: amsua_limb_correction
+    standard_name: lwe_thickness_of_atmosphere_mass_content_of_water_vapor
+    long_name: Total precipitable water
+    units: mm
+
+  cloud_liquid_water:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.sounders.cloud_liquid_water
+    prerequisites: [amsua_1, amsua_2, amsua_3, sensor_zenith_angle]
+    coast_km: 48
+    void_if_header: amsua_limb_correction
+    standard_name: atmosphere_mass_content_of_cloud_liquid_water
+    long_name: Cloud liquid water
+    units: kg m-2
+
+  mw183_humidity:
+    compositor: !!python/name:satpy.composites.core.GenericCompositor
+    prerequisites: [amsub_18, amsub_19, amsub_20]
+    standard_name: mw183_humidity
+    long_name: 183 GHz humidity
+    comment: "Brighter is moister. Red: upper, green: middle, blue: lower troposphere; white: deep convection"
+
+  mw183_humidity_surface:
+    compositor: !!python/name:satpy.composites.core.GenericCompositor
+    prerequisites: [amsub_16, amsub_17, amsub_18]
+    standard_name: mw183_humidity_surface
+    long_name: 183 GHz humidity and surface
+    comment: "Brighter is colder. Red: 89 GHz (clear sea); green: 150 GHz (ice aloft); blue: upper humidity"
+
+  amsub_scattering_index:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.sounders.amsub_scattering_index
+    prerequisites: [amsub_16, amsub_17, sensor_zenith_angle]
+    coast_km: 20
+    void_if_header: amsub_limb_correction
+    standard_name: scattering_index
+    long_name: Scattering index, 89 against 150 GHz
+    units: K

@@ -1,0 +1,20 @@
+# What every generation of AVHRR inherits.
+sensor_name: visir/fynoaa_avhrr
+
+composites:
+  day_night:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.avhrr.day_night
+    prerequisites: ["1", "2", "4", solar_zenith_angle]
+    mode: RGB
+    standard_name: day_night
+    long_name: Day and night
+    comment: "Reflected sunlight by day, 10.8 µm infrared by night; cloud is white in both"
+
+  ndvi:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.avhrr.ndvi
+    prerequisites: ["1", "2", solar_zenith_angle]
+    standard_name: normalized_difference_vegetation_index
+    long_name: NDVI at the top of the atmosphere
+    units: "1"

@@ -1,0 +1,12 @@
+# Satpy merges this with its own mhs.yaml, which has the two humidity RGBs.
+sensor_name: mhs
+
+composites:
+  scattering_index:
+    compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
+    formula: !!python/name:satpy_fynoaa.products.sounders.amsub_scattering_index
+    prerequisites: ["1", "2", sensor_zenith_angle]
+    coast_km: 16
+    standard_name: scattering_index
+    long_name: Scattering index, 89 against 157 GHz
+    units: K

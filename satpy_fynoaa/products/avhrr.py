@@ -1,0 +1,39 @@
+"""Products of the channels that every AVHRR has. Reflectances are in %, not divided by the sun's height."""
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+
+_NDVI_SOLAR_ZENITH = 80
+_TWILIGHT_SOLAR_ZENITH = (81, 89)
+_WARM_K, _COLD_K = 305, 200
+
+
+def ndvi(red: Array, near_infrared: Array, solar_zenith: Array) -> Array:
+    """In the dark the ratio is noise, and a negative reflectance would take it past 1."""
+    lit = (solar_zenith <= _NDVI_SOLAR_ZENITH) & (np.minimum(red, near_infrared) >= 0)
+    return np.where(lit, (near_infrared - red) / (near_infrared + red), np.nan)
+
+
+def day_night(red: Array, near_infrared: Array, window_k: Array, solar_zenith: Array) -> Array:
+    """Return red, green and blue from 0 to 1, with cloud white on both sides of the terminator."""
+    cold = ((_WARM_K - window_k) / (_WARM_K - _COLD_K)).clip(0, 1)
+    dusk, dark = _TWILIGHT_SOLAR_ZENITH
+    # Li and Shibata's (2006) path length, as in Satpy, stays finite at the horizon.
+    mu = np.cos(np.deg2rad(np.minimum(solar_zenith, dark)))
+    to_albedo = 0.2435 / (2 * mu + np.sqrt(498.5225 * mu * mu + 1))
+    visible, leaves = (np.sqrt((each * to_albedo).clip(0, 1)) for each in (red, near_infrared))
+    # Water is darker at 0.86 um than at 0.63 um and leaves are brighter: blue sea, green land.
+    day = (
+        1.1 * np.minimum(visible, (visible + leaves) / 2) - 0.1,
+        0.6 * visible + 0.5 * leaves - 0.1,
+        0.9 * visible + 0.7 * (visible - leaves).clip(-0.15, 0.15) + 0.12 * cold,
+    )
+    night = (cold, 0.04 + 0.96 * cold, 0.14 + 0.86 * cold)
+    daylight = ((dark - solar_zenith) / (dark - dusk)).clip(0, 1)
+    daylight = np.where(np.isnan(visible + leaves), 0, daylight * daylight * (3 - 2 * daylight))
+    blended = [
+        np.where(daylight > 0, daylight * lit + (1 - daylight) * unlit, unlit)
+        for lit, unlit in zip(day, night, strict=True)
+    ]
+    return np.stack(blended).clip(0, 1)
