@@ -6,17 +6,26 @@ from typing import TYPE_CHECKING, Any
 from satpy_fynoaa.errors import FormatError, FormatWarning
 
 if TYPE_CHECKING:
+    from satpy_fynoaa.collocation.api import collocate
+    from satpy_fynoaa.gridding.api import grid
+    from satpy_fynoaa.gridding.resampler import FootprintResampler
     from satpy_fynoaa.readers.opening import open_scene
 
 __version__ = "0.1.0"
 __all__ = [
+    "FootprintResampler",
     "FormatError",
     "FormatWarning",
+    "collocate",
+    "grid",
     "open_scene",
 ]
 
 # Satpy imports this package whenever it looks for any reader, so the heavy names load on first use.
 _HOMES = {
+    "FootprintResampler": "gridding.resampler",
+    "collocate": "collocation.api",
+    "grid": "gridding.api",
     "open_scene": "readers.opening",
 }
 

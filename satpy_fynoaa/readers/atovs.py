@@ -55,6 +55,7 @@ class AtovsGranule(Granule):
         self.format_name = self.layout.title
         self.platform_name = self.file.platform_name
         self.header = self.file.header
+        self.synthetic = self.header["creation_site"] == "SYN"
         self.orbit_number = self.header["start_orbit"]
         self.header_line_count = self.header["scan_lines"]
         edges = np.transpose([self.header["start_year_day_ms"], self.header["end_year_day_ms"]])

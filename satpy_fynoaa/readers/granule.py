@@ -52,6 +52,8 @@ class Granule(ABC):
     header_span: tuple[np.datetime64, np.datetime64]
     header_line_count: int | None = None
     orbit_number: int | None = None
+    # True where the header says that the file was simulated.
+    synthetic: bool = False
     # Only where it differs from the reader's YAML.
     resolution_m: int | None = None
 

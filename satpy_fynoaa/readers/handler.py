@@ -115,6 +115,8 @@ class SwathFileHandler(BaseFileHandler):
             "line_counts": granule.line_counts,
             "source_files": [granule.source.basename],
         }
+        if any(each.synthetic for each in self.siblings):
+            attrs["synthetic"] = "true"
         return attrs if granule.orbit_number is None else attrs | {"orbit_number": granule.orbit_number}
 
 

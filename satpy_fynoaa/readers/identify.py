@@ -12,11 +12,16 @@ from satpy_fynoaa.readers.granule import Granule
 
 # Formats with the surest signatures come first. Named, not imported, so that each loads only when needed.
 READERS = {
+    "mwri_l2_crm": "mwri:MwriCrmGranule",
+    "mwri_l1": "mwri:MwriL1Granule",
+    "mwts2_l1": "mwts:MwtsGranule",
     "hirs_l1c": "atovs:HirsGranule",
     "amsua_l1c": "atovs:AmsuAGranule",
     "amsub_l1c": "atovs:AmsuBGranule",
     "mhs_l1c": "atovs:MhsGranule",
     "atovs_l1d": "atovs:Level1dGranule",
+    "avhrr_l1b_klm": "avhrr_klm:KlmGranule",
+    "avhrr_l1b_pod": "avhrr_pod:PodGranule",
 }
 
 _FOREIGN_SIGNATURES = {
