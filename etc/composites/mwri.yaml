@@ -12,7 +12,7 @@ composites:
     mode: RGB
     standard_name: color_37
     long_name: Colour 37 GHz
-    comment: "Green: sea; cyan: low cloud, warm rain or land; pink: deep convection"
+    comment: "Green: sea; cyan: low cloud, warm rain or land; pink: deep convection, snow or ice"
 
   color_89:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
@@ -22,7 +22,7 @@ composites:
     mode: RGB
     standard_name: color_89
     long_name: Colour 89 GHz
-    comment: "Red: deep convection; blue-green: low cloud, moist air or land; grey: dry air over the sea"
+    comment: "Red: deep convection, snow or ice; blue-green: low cloud or land; dark: clear sea"
 
   pct_10:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula

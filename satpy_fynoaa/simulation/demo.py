@@ -1,0 +1,184 @@
+"""The demo's files: the synthetic world as each instrument would have seen and stored it."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.formats import atovs
+from satpy_fynoaa.formats.fy3 import CRM_TEMPERATURES, MWRI_CHANNELS
+from satpy_fynoaa.formats.times import add_seconds
+from satpy_fynoaa.navigation import scan
+from satpy_fynoaa.output import atomic_output
+from satpy_fynoaa.products import sounders
+from satpy_fynoaa.products.ground import Ground
+from satpy_fynoaa.simulation import emission, fy3
+from satpy_fynoaa.simulation.atovs import write_atovs
+from satpy_fynoaa.simulation.overpass import Overpass, orbit_over, simulate_overpass
+from satpy_fynoaa.simulation.world import World
+
+# Planted in every MWTS-II channel, for a collocation with AMSU-A to find.
+MWTS_BIAS_K = 0.5
+
+_NOTICE = """\
+SYNTHETIC DATA, written by `fynoaa demo`. Nothing here was observed.
+
+The coastlines are real. The typhoon east of Taiwan, the cloud, snow and ice, and the orbits are invented.
+Each folder is named after its reader, but for amsua_day, which holds a day of files for amsua_l1c.
+"""
+_ORBIT_S = 6080
+_ORBITS_A_DAY = 14
+# The mean diameters of MWRI's footprints, by band and by CRM's matched resolution.
+_MWRI_FOOTPRINT_KM = {"10": 66, "18": 39, "23": 35, "36": 23, "89": 12, "res1": 66, "res2": 39, "res3": 23}
+_MWRI_SPACING_KM = np.array([11.9, 6.0])
+
+
+@dataclass(frozen=True)
+class _Flight:
+    """A satellite that is over a place at a time, going north."""
+
+    platform_name: str
+    longitude: float
+    latitude: float
+    time: str
+
+    def overpass(self, geometry: scan.ScanGeometry, start_s: float, end_s: float) -> Overpass:
+        orbital = orbit_over(self.longitude, self.latitude, self.time)
+        start = add_seconds(np.datetime64(self.time), np.array([start_s]))[0]
+        return simulate_overpass(orbital, geometry, start, int((end_s - start_s) / geometry.line_period_s))
+
+
+_NOAA_19 = _Flight("NOAA-19", 123.0, 21.5, "2018-10-28T05:32:00")
+_NOAA_15 = _Flight("NOAA-15", 126.0, 21.5, "2018-10-28T05:41:00")
+_FY_3D = _Flight("FY-3D", 123.4, 21.5, "2018-10-28T05:35:00")
+_FY_3C = _Flight("FY-3C", 124.5, 21.5, "2018-10-28T05:27:00")
+_SOUNDER_SPAN_S = (-200, 240)
+
+
+def write_demo_data(folder: str | os.PathLike[str], *names: str) -> dict[str, list[Path]]:
+    """Write synthetic files into a subfolder for each reader, and a day of AMSU-A into amsua_day.
+
+    `names` limits the work to some subfolders. Returns the files by subfolder; other files are left alone.
+    """
+    with atomic_output(Path(folder) / "README.txt") as path:
+        path.write_text(_NOTICE, encoding="utf-8")
+    written = {}
+    for name in names or _WRITERS:
+        target = Path(folder) / name
+        target.mkdir(exist_ok=True)
+        # The writers choose the names, so they write to a hidden folder, which no reader searches.
+        with TemporaryDirectory(prefix=".fynoaa-", dir=target) as staging:
+            written[name] = [each.replace(target / each.name) for each in _WRITERS[name](Path(staging))]
+    return written
+
+
+def _world(overpass: Overpass, footprint_km: float | None = None) -> World:
+    return World(overpass.longitude, overpass.latitude, footprint_km or overpass.scan.footprint_km[1])
+
+
+def _noisy(values: Array, noise_k: float) -> Array:
+    return values + noise_k * np.random.default_rng(values.size).standard_normal(values.shape, np.float32)
+
+
+def _level_1c(
+    flight: _Flight,
+    layout: atovs.Layout,
+    geometry: scan.ScanGeometry,
+    sensor: str,
+    spans_s: Iterable[tuple[float, float]],
+    folder: Path,
+) -> Iterator[Path]:
+    for span_s in spans_s:
+        overpass = flight.overpass(geometry, *span_s)
+        world = _world(overpass)
+        if sensor == "hirs":
+            observations = emission.hirs(world, overpass)
+        else:
+            observations = _noisy(emission.microwave_sounder(sensor, world, overpass), 0.15)
+        yield write_atovs(folder, layout, overpass, observations, platform_name=flight.platform_name)
+
+
+def _level_1d(folder: Path) -> Iterator[Path]:
+    overpass = _NOAA_15.overpass(scan.HIRS_3, *_SOUNDER_SPAN_S)
+    fine, coarse = _world(overpass), _world(overpass, scan.AMSU_A.footprint_km[1])
+    hirs = emission.hirs(fine, overpass)
+    hirs[..., 19] = np.nan  # a radiance here, too small for the format's hundredths
+    amsua, amsub = (
+        _noisy(emission.microwave_sounder(sensor, world, overpass), 0.15)
+        for sensor, world in (("amsua", coarse), ("amsub", fine))
+    )
+    t23, t31, t50, t89 = (amsua[..., number - 1] for number in (1, 2, 3, 15))
+    ground = Ground.within(overpass.longitude, overpass.latitude, scan.AMSU_A.footprint_km[1])
+    zenith = overpass.sensor_zenith
+    preprocessing = np.zeros((*overpass.shape, 7))
+    preprocessing[..., 1] = np.where(ground.sea, 5, 7)  # the classes of sea and of wet land
+    preprocessing[..., 3] = 100 * sounders.amsua_scattering_index(t23, t31, t50, t89, zenith, ground=ground)
+    preprocessing[..., 4] = 100 * sounders.precipitation_probability(t23, t50, t89, zenith, ground=ground)
+    stored = {
+        "preprocessing": np.nan_to_num(preprocessing.round(), nan=atovs.FILL),
+        "height_and_surface": np.stack(
+            [150 * fine.land, np.select([ground.sea, ground.land], [0, 2], 1)], -1
+        ),
+    }
+    observations = np.dstack([hirs, amsua, amsub])
+    yield write_atovs(
+        folder, atovs.LEVEL_1D, overpass, observations, platform_name=_NOAA_15.platform_name, stored=stored
+    )
+
+
+def _mwts(folder: Path) -> Iterator[Path]:
+    overpass = _FY_3D.overpass(scan.MWTS_2, *_SOUNDER_SPAN_S)
+    world = _world(overpass)
+    temperatures = _noisy(emission.microwave_sounder("mwts-2", world, overpass), 0.2) + MWTS_BIAS_K
+    yield fy3.mwts_content(overpass, temperatures, land=world.land > 0.5).write(folder)
+
+
+def _mwri_channels(overpass: Overpass, names: Iterable[str]) -> tuple[dict[str, Array], Array]:
+    """Return channels such as "10v" or "89h_res2", each blurred to its footprint, and where land is."""
+    finest_km = _MWRI_FOOTPRINT_KM["89"]
+    world = _world(overpass, finest_km)
+    sharp = _noisy(emission.mwri(world, overpass), 0.5)
+    channels = {}
+    for name in names:
+        footprint_km = _MWRI_FOOTPRINT_KM[name[4:] or name[:2]]
+        sigma = np.sqrt(footprint_km**2 - finest_km**2) / 2.355 / _MWRI_SPACING_KM
+        channels[name] = gaussian_filter(sharp[..., MWRI_CHANNELS.index(name[:3])], sigma, mode="nearest")
+    return channels, world.land > 0.5
+
+
+def _mwri_l1(folder: Path) -> Iterator[Path]:
+    # The cone looks some two minutes ahead of the satellite.
+    overpass = _FY_3D.overpass(scan.MWRI, -250, 40)
+    channels, land = _mwri_channels(overpass, MWRI_CHANNELS)
+    yield fy3.mwri_l1_content(overpass, np.dstack(list(channels.values())), land=land).write(folder)
+
+
+def _mwri_crm(folder: Path) -> Iterator[Path]:
+    """From the typhoon across Siberia's snow to the Arctic ice."""
+    overpass = _FY_3C.overpass(scan.MWRI, -250, 1200)
+    channels, land = _mwri_channels(overpass, CRM_TEMPERATURES)
+    observed = np.dstack([channels[name] for name in MWRI_CHANNELS])
+    yield fy3.mwri_crm_content(overpass, observed, matched=channels, land=land).write(folder)
+
+
+# NOAA-19's pass over the typhoon is 19,920 s into the day.
+_DAY_SPANS_S = [
+    (orbit * _ORBIT_S - 19_920, (orbit + 1) * _ORBIT_S - 19_920) for orbit in range(_ORBITS_A_DAY)
+]
+_WRITERS: dict[str, Callable[[Path], Iterator[Path]]] = {
+    "mwri_l1": _mwri_l1,
+    "mwri_l2_crm": _mwri_crm,
+    "mwts2_l1": _mwts,
+    "hirs_l1c": partial(_level_1c, _NOAA_19, atovs.HIRS, scan.HIRS_4, "hirs", [_SOUNDER_SPAN_S]),
+    "amsua_l1c": partial(_level_1c, _NOAA_19, atovs.AMSU_A, scan.AMSU_A, "amsua", [_SOUNDER_SPAN_S]),
+    "amsub_l1c": partial(_level_1c, _NOAA_15, atovs.AMSU_B, scan.AMSU_B, "amsub", [_SOUNDER_SPAN_S]),
+    "mhs_l1c": partial(_level_1c, _NOAA_19, atovs.MHS, scan.MHS, "mhs", [_SOUNDER_SPAN_S]),
+    "atovs_l1d": _level_1d,
+    "amsua_day": partial(_level_1c, _NOAA_19, atovs.AMSU_A, scan.AMSU_A, "amsua", _DAY_SPANS_S),
+}
