@@ -34,6 +34,8 @@ _TASKS_PER_CORE = 4
 _CONNECT_TIMEOUT_S = 15
 _NAVIGATION_OPTIONS = ("angles", "geolocation", "tle")
 
+# Tasks hold it while they load a Scene: Satpy fills its caches of composites without a lock.
+scene_lock = threading.Lock()
 _task_state = threading.local()
 
 
@@ -121,14 +123,15 @@ class Batch:
         return sorted(surveyed, key=lambda each: (each.start, each.end, each.basename))
 
     def map(
-        self, function: Callable[[Item], Result], items: Sequence[Item], description: str
+        self, function: Callable[[Item], Result], items: Sequence[Item], description: str = ""
     ) -> Iterator[tuple[Item, Result]]:
         """Yield (item, function(item)) in the order of `items`, leaving out those that raise FormatError.
 
         Only a few results for each core exist at a time. `function` and the items must pickle, and whatever
-        `function` computes with dask it should compute with `scheduler="synchronous"`.
+        `function` computes with dask it should compute with `scheduler="synchronous"`. `description` labels
+        the progress bar.
         """
-        bar = self._bars.add_task(description, total=len(items)) if self._bars else None
+        bar = self._bars.add_task(description, total=len(items)) if self._bars and description else None
         # Wrapped, or dask would take the items apart in search of collections.
         tasks = (dask.delayed(partial(_attempt, function, item, _process()), pure=False)() for item in items)
         outcomes = _on_cluster(self._client, tasks) if self._client else _in_waves(tasks)

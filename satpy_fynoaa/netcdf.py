@@ -4,12 +4,14 @@ import datetime as dt
 import json
 import os
 import re
+import threading
 from collections.abc import Iterable, Mapping
 from enum import Enum
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from satpy.dataset.dataid import WavelengthRange
 
 from satpy_fynoaa import __version__
 from satpy_fynoaa.errors import FormatError
@@ -29,6 +31,29 @@ TIME_ENCODING = {
 
 # Satpy's objects and bookkeeping, which mean nothing in a file.
 _SATPY_ONLY = ("area", "ancillary_variables", "prerequisites", "optional_prerequisites", "optional_datasets")
+# Those of the package's standard names that are in CF's table, version 93.
+_CF_STANDARD_NAMES = {
+    "angle_of_rotation_from_solar_azimuth_to_platform_azimuth",
+    "atmosphere_mass_content_of_cloud_liquid_water",
+    "brightness_temperature_anomaly",
+    "latitude",
+    "longitude",
+    "lwe_thickness_of_atmosphere_mass_content_of_water_vapor",
+    "normalized_difference_vegetation_index",
+    "quality_flag",
+    "sea_ice_area_fraction",
+    "sensor_azimuth_angle",
+    "sensor_zenith_angle",
+    "solar_azimuth_angle",
+    "solar_zenith_angle",
+    "surface_altitude",
+    "surface_snow_thickness",
+    "toa_bidirectional_reflectance",
+    "toa_brightness_temperature",
+    "toa_outgoing_radiance_per_unit_wavenumber",
+}
+# netCDF-C is not thread-safe, and xarray locks only some of its calls.
+_library_lock = threading.Lock()
 
 
 def cf_name(text: object) -> str:
@@ -37,11 +62,16 @@ def cf_name(text: object) -> str:
 
 
 def cf_attrs(attrs: Mapping[str, Any]) -> dict[str, Any]:
-    """Return attributes as NetCDF can hold them: times in ISO 8601, and anything nested as JSON."""
+    """Return attributes as NetCDF can hold them: times in ISO 8601, and anything nested as JSON.
+
+    Satpy makes up standard names to match enhancements by; those become `satpy_standard_name`.
+    """
     cleaned = {}
     for name, value in attrs.items():
         if name == "_FillValue":
             cleaned[name] = value
+        elif name == "standard_name" and value and value not in _CF_STANDARD_NAMES:
+            cleaned["satpy_standard_name"] = _cf_value(value)
         elif not (name in _SATPY_ONLY or name.startswith("_") or _is_empty(value)):
             cleaned[cf_name(name)] = _cf_value(value)
     return cleaned
@@ -91,9 +121,10 @@ def cf_encoding(dataset: xr.Dataset) -> dict[Any, dict[str, Any]]:
 
 def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str], **options: Any) -> None:
     """Write compressed NetCDF-4 under a temporary name, and rename it. `options` go to `to_netcdf`."""
-    with atomic_output(path) as temporary:
-        stamped = dataset.assign_attrs(date_created=now())
-        stamped.to_netcdf(temporary, engine="netcdf4", encoding=cf_encoding(dataset), **options)
+    stamped, encoding = dataset.assign_attrs(date_created=now()), cf_encoding(dataset)
+    with _library_lock, atomic_output(path) as temporary:
+        pending = stamped.to_netcdf(temporary, engine="netcdf4", encoding=encoding, compute=False, **options)
+        pending.compute(scheduler="synchronous")
 
 
 def now() -> str:
@@ -105,6 +136,8 @@ def _is_empty(value: Any) -> bool:
 
 
 def _cf_value(value: Any) -> Any:
+    if isinstance(value, WavelengthRange):
+        return value.to_cf()
     plain = _plain(value)
     if isinstance(plain, bool):
         return str(plain).lower()
@@ -125,7 +158,7 @@ def _plain(value: Any) -> Any:
         return str(value).replace(" ", "T")
     if isinstance(value, np.generic):
         return _plain(value.item())
-    if hasattr(value, "_asdict"):  # Satpy's wavelengths and frequencies
+    if hasattr(value, "_asdict"):  # Satpy's frequencies
         return _plain(value._asdict())
     if isinstance(value, Mapping):
         return {printable(str(name)): _plain(each) for name, each in value.items()}

@@ -18,6 +18,12 @@ Scheduler = Annotated[
     ),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Stop at the first bad file instead of skipping it.")]
+Calibration = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="For channels, such as radiance. By default, temperature or reflectance."
+    ),
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Draw no progress bar.")]
 
 

@@ -1,0 +1,92 @@
+"""Gridding MWRI: a day against a loop of Satpy Scenes, and ten days against one.
+
+A day is 28 synthetic half orbits of FY-3D Level 1 (1,695 lines of 254 pixels, uncompressed HDF5), and all ten
+channels go to a global grid of 0.25 degrees. The peer opens a Scene for each file, resamples it with
+`bucket_avg` and averages the files' grids. It reads through this package, since Satpy has no reader for these
+files, and uses dask's threads as we do. It makes means only; we make means and counts.
+
+Ten days are gridded twice: into one mean, and by the command into ten daily NetCDF files.
+"""
+
+import contextlib
+import io
+from pathlib import Path
+
+import dask
+import numpy as np
+
+from benchmarks.measure import Measurement, measure, report
+from satpy_fynoaa import grid, open_scene
+from satpy_fynoaa.cli.main import app
+from satpy_fynoaa.formats.fy3 import MWRI_CHANNELS
+from satpy_fynoaa.gridding.areas import resolve_area
+from satpy_fynoaa.navigation import scan
+from satpy_fynoaa.simulation.fy3 import mwri_l1_content
+from satpy_fynoaa.simulation.overpass import orbit_over, simulate_overpass
+
+DAYS, FILES_A_DAY, LINES = 10, 28, 1695
+START = np.datetime64("2023-03-01T00:00:00", "ms")
+
+
+def run(folder: Path) -> None:
+    days = _write_days(folder)
+    everything = [path for day in days for path in day]
+    ours = measure(_grid, days[0], runs=3)
+    peer = measure(_satpy_loop, days[0], runs=1)
+    report("A day of MWRI, ten channels, to 0.25 degrees", ours, {"Satpy Scenes, bucket_avg": peer})
+    print(f"  global mean of 89h: {ours.result:.2f} K, and Satpy's {peer.result:.2f} K")
+    _report_growth("Ten days into one mean", ours, measure(_grid, everything, runs=2))
+    one, ten = (measure(_daily_files, paths, folder / "out", runs=2) for paths in (days[0], everything))
+    _report_growth("Ten days into daily NetCDF files", one, ten)
+
+
+def _report_growth(title: str, one: Measurement, ten: Measurement) -> None:
+    print(f"\n{title}")
+    print(f"  one day {one.seconds:8.3f} s{one.peak_mb:7.0f} MB")
+    print(f"  ten days{ten.seconds:8.3f} s{ten.peak_mb:7.0f} MB", end="")
+    print(f"   {ten.seconds / one.seconds:5.2f}x the time, {ten.peak_mb / one.peak_mb:4.2f}x the memory")
+
+
+def _write_days(folder: Path) -> list[list[Path]]:
+    """Every day flies the first one's tracks, which saves simulating 280 files."""
+    orbital = orbit_over(0, -90, START)
+    random = np.random.default_rng(0)
+    days: list[list[Path]] = [[] for _ in range(DAYS)]
+    for index in range(FILES_A_DAY):
+        start = START + np.timedelta64(round(index * LINES * scan.MWRI.line_period_s * 1000), "ms")
+        flown = simulate_overpass(orbital, scan.MWRI, start, LINES)
+        noise = random.standard_normal((*flown.shape, len(MWRI_CHANNELS)), np.float32)
+        temperatures = 200 + 60 * np.cos(np.deg2rad(flown.latitude, dtype="f4"))[..., np.newaxis] + noise
+        content = mwri_l1_content(flown, temperatures)
+        for day, paths in enumerate(days):
+            paths.append(content.write(folder / f"{day}_{index:02d}.HDF"))
+            content.datasets["Scan_Daycnt"].values += 1
+            for edge in ("Beginning", "Ending"):
+                name = f"Observing {edge} Date"
+                content.attributes[name] = str(np.datetime64(content.attributes[name]) + 1)
+    return days
+
+
+def _grid(paths: list[Path]) -> float:
+    return float(grid(paths, MWRI_CHANNELS, 0.25, strict=True)["mean_89h"].mean())
+
+
+def _daily_files(paths: list[Path], output: Path) -> None:
+    products = [f"--product={name}" for name in MWRI_CHANNELS]
+    arguments = ["grid", *map(str, paths), *products, "--period=day", f"--output={output}", "--strict", "-q"]
+    with contextlib.redirect_stdout(io.StringIO()):
+        if app(arguments, standalone_mode=False):
+            raise RuntimeError("fynoaa grid failed")
+
+
+def _satpy_loop(paths: list[Path]) -> float:
+    area = resolve_area("global", resolution_deg=0.25)
+    sums, counts = np.zeros((2, len(MWRI_CHANNELS), *area.shape), np.float32)
+    for path in paths:
+        scene = open_scene([path])
+        scene.load(MWRI_CHANNELS)
+        gridded = scene.resample(area, resampler="bucket_avg")
+        for index, means in enumerate(dask.compute(*(gridded[name].data for name in MWRI_CHANNELS))):
+            sums[index] += np.nan_to_num(means)
+            counts[index] += np.isfinite(means)
+    return float(np.nanmean(sums[-1] / counts[-1]))

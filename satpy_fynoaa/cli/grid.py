@@ -1,0 +1,106 @@
+"""fynoaa grid"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from satpy_fynoaa.cli.batching import Calibration, Quiet, Scheduler, Strict, command_batch
+from satpy_fynoaa.cli.common import Angles, Files, Geolocation, KeepFlagged, Origin, Tle, reader_options, say
+
+
+class Format(StrEnum):
+    nc = "nc"
+    zarr = "zarr"
+    tif = "tif"
+
+
+def _text(metavar: str, help_text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help_text)
+
+
+def grid(
+    files: Files,
+    products: Annotated[
+        list[str], _text("NAME", "A channel, dataset or derived product; repeatable.", "--product", "-p")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="A .nc, .zarr or .tif file, or a folder for one file a period."),
+    ],
+    area: Annotated[
+        str, _text("AREA", "A named area, a box WEST,SOUTH,EAST,NORTH, or an area file.", "--area")
+    ] = "global",
+    resolution: Annotated[
+        float | None, _text("DEGREES", "The step between cells. By default the area's own, or 0.25.")
+    ] = None,
+    statistics: Annotated[
+        list[str] | None,
+        _text(
+            "NAME",
+            "mean, count, std, min, max, latest or nearest_nadir; repeatable. By default, mean and count.",
+            "--statistic",
+            "-s",
+        ),
+    ] = None,
+    period: Annotated[str, _text("all|day|pentad|ten-day|month", "Gather lines by their UTC time.")] = "all",
+    by_direction: Annotated[
+        bool, typer.Option("--by-direction", help="Keep ascending and descending passes apart.")
+    ] = False,
+    footprint: Annotated[
+        bool, typer.Option("--footprint", help="Spread each observation over its footprint, for fine grids.")
+    ] = False,
+    start: Annotated[str | None, _text("TIME", "Leave out lines before this UTC time.")] = None,
+    end: Annotated[str | None, _text("TIME", "Leave out lines from this UTC time on.")] = None,
+    max_sensor_zenith: Annotated[float | None, _text("DEGREES", "Leave out more oblique views.")] = None,
+    daylight: Annotated[str | None, _text("day|night", "Keep only the one or the other.")] = None,
+    surface: Annotated[str | None, _text("land|sea", "Keep only views centred on it.")] = None,
+    calibration: Calibration = None,
+    output_format: Annotated[
+        Format | None, typer.Option("--format", help="For a folder. By default, nc.")
+    ] = None,
+    quicklook: Annotated[bool, typer.Option("--quicklook", help="Draw PNG maps beside the output.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Keep outputs that these very files and options have made.")
+    ] = False,
+    angles: Angles = Origin.file,
+    geolocation: Geolocation = Origin.file,
+    tle: Tle = None,
+    keep_flagged: KeepFlagged = False,
+    strict: Strict = False,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Make daily, monthly or other maps of statistics from any number of orbits of one instrument."""
+    from satpy_fynoaa.batch import portable_options
+    from satpy_fynoaa.gridding.areas import resolve_area
+    from satpy_fynoaa.gridding.reduction import Reduction
+    from satpy_fynoaa.gridding.request import Request, names, utc_time
+    from satpy_fynoaa.gridding.saving import Destination, save
+
+    request = Request(
+        names(products),
+        resolve_area(area, resolution_deg=resolution),
+        names(part for each in statistics or ["mean,count"] for part in each.split(",")),
+        period=period,
+        by_direction=by_direction,
+        footprint=footprint,
+        start=utc_time(start),
+        end=utc_time(end),
+        max_sensor_zenith_deg=max_sensor_zenith,
+        daylight=daylight,
+        surface=surface,
+        calibration=calibration,
+        reader_kwargs=portable_options(reader_options(angles, geolocation, tle, keep_flagged)),
+    )
+    destination = Destination.of(output, output_format)
+    with command_batch(scheduler, strict, quiet) as batch:
+        reduction = Reduction(files, request, batch)
+        targets = destination.targets(reduction)
+        for path in list(targets) if resume else ():
+            if destination.is_finished(path, reduction.digest(targets[path])):
+                say(f"{path} is finished already")
+                del targets[path]
+        for path in save(reduction, destination, targets, quicklook=quicklook):
+            typer.echo(path)

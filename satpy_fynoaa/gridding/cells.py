@@ -1,0 +1,57 @@
+"""Which cell of an area holds each position, and where each cell is."""
+
+import numpy as np
+from pyresample.geometry import AreaDefinition
+
+from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.gridding.areas import to_projection
+
+
+def is_longitude_latitude(area: AreaDefinition) -> bool:
+    """Tell whether the area's own coordinates are the ordinary longitude and latitude."""
+    return area.crs.is_geographic and not area.crs.is_derived and not area.crs.prime_meridian.longitude
+
+
+def centre_positions(area: AreaDefinition, cells: Array) -> Pair:
+    """Return the longitude and latitude of flat cells, not finite off the Earth."""
+    rows, columns = np.divmod(cells, area.width)
+    left, _, _, top = area.area_extent
+    x, y = left + (columns + 0.5) * area.pixel_size_x, top - (rows + 0.5) * area.pixel_size_y
+    return (
+        (x, y)
+        if is_longitude_latitude(area)
+        else to_projection(area.crs).transform(x, y, direction="INVERSE")
+    )
+
+
+def holding_cells(area: AreaDefinition, longitude: Array, latitude: Array) -> Array:
+    """Return flat cell indices, -1 outside the area or without a position.
+
+    As in a numpy histogram, a cell has its lower edges, and the last cell its upper edge too.
+    """
+    x, y = longitude.astype(np.float64).ravel(), latitude.astype(np.float64).ravel()
+    if not is_longitude_latitude(area):
+        to_projection(area.crs).transform(x, y, inplace=True)
+    left, bottom, right, top = area.area_extent
+    with np.errstate(invalid="ignore"):
+        if area.crs.is_geographic:
+            west, east = sorted((left, right))
+            beyond = np.flatnonzero((x < west) | (x > east))
+            x[beyond] = (x[beyond] - west) % 360 + west
+        columns, rows = _steps(x, left, right, area.width), _steps(y, top, bottom, area.height)
+    cells = rows * area.width + columns
+    cells[np.isnan(cells)] = -1
+    return cells.astype(np.intp)
+
+
+def _steps(values: Array, first_edge: float, last_edge: float, count: int) -> Array:
+    """Count cells from the first edge, NaN outside. Overwrites `values`."""
+    low, high = sorted((first_edge, last_edge))
+    outside = (values < low) | (values > high)
+    # Multiplied before it is divided, so that a value on an edge stays exactly on it.
+    values -= low
+    values *= count
+    values /= high - low
+    np.minimum(np.floor(values, out=values), count - 1, out=values)
+    values[outside] = np.nan
+    return values if first_edge < last_edge else np.subtract(count - 1, values, out=values)

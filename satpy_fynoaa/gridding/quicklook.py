@@ -1,0 +1,48 @@
+"""A map of each gridded dataset, to judge an output by at a glance."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from satpy_fynoaa.gridding.layout import is_empty, layers
+from satpy_fynoaa.gridding.reduction import Reduction
+from satpy_fynoaa.output import safe_name
+from satpy_fynoaa.plotting.maps import draw_map, save_map
+
+
+def draw_quicklooks(reduction: Reduction, dataset: xr.Dataset, stem: Path) -> Iterator[Path]:
+    """Draw one period's first statistic of each dataset that has data, and yield the paths."""
+    request = reduction.request
+    statistic = request.statistics[0]
+    start, end = (
+        np.datetime64(dataset.attrs[f"time_coverage_{edge}"].rstrip("Z")).item() for edge in ("start", "end")
+    )
+    shared = {
+        name: dataset.attrs[name]
+        for name in ("platform_name", "sensor", "synthetic")
+        if name in dataset.attrs
+    }
+    for entry in reduction.entries:
+        for name, layer in layers(dataset[[f"{statistic}_{entry.name}"]]).items():
+            if is_empty(layer):
+                continue
+            # Under its own name a dataset gets its usual colours, which suit neither counts nor spreads.
+            attrs = (
+                {"name": name}
+                if statistic in ("count", "std")
+                else {**entry.attrs, "name": entry.name, "reader": dataset.attrs["reader"]}
+            )
+            direction = f", {layer.direction.item()}" if request.by_direction else ""
+            attrs |= shared | {
+                "long_name": layer.attrs["long_name"] + direction,
+                "units": layer.attrs.get("units", ""),
+                "area": request.area,
+                "start_time": start,
+                "end_time": end,
+            }
+            values = np.where(layer > 0, layer, np.nan) if statistic == "count" else layer.values
+            path = stem.with_name(f"{stem.name}_{safe_name(name)}.png")
+            save_map(draw_map(xr.DataArray(values, dims=("y", "x"), attrs=attrs).chunk()), path)
+            yield path

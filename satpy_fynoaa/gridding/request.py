@@ -1,0 +1,109 @@
+"""What to grid and how, checked before any file is opened."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyresample.geometry import AreaDefinition
+
+from satpy_fynoaa import limits
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.gridding.areas import resolve_area
+from satpy_fynoaa.gridding.periods import PERIODS
+from satpy_fynoaa.gridding.statistics import STATISTICS
+
+DIRECTIONS = ("ascending", "descending")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `grid` that decide the result."""
+
+    datasets: tuple[str, ...]
+    area: AreaDefinition
+    statistics: tuple[str, ...]
+    period: str = "all"
+    by_direction: bool = False
+    footprint: bool = False
+    start: np.datetime64 | None = None
+    end: np.datetime64 | None = None
+    max_sensor_zenith_deg: float | None = None
+    daylight: str | None = None
+    surface: str | None = None
+    calibration: str | None = None
+    reader_kwargs: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.datasets or not self.statistics:
+            raise ValueError("name at least one dataset and one statistic")
+        for statistic in self.statistics:
+            _require_choice("statistic", statistic, STATISTICS)
+        _require_choice("period", self.period, PERIODS)
+        _require_choice("daylight", self.daylight or "day", ("day", "night"))
+        _require_choice("surface", self.surface or "sea", ("land", "sea"))
+        if self.max_sensor_zenith_deg is not None and not 0 < self.max_sensor_zenith_deg <= 90:
+            raise ValueError(
+                f"the sensor zenith limit must lie between 0 and 90 degrees, not {self.max_sensor_zenith_deg}"
+            )
+        if self.start is not None and self.end is not None and self.start >= self.end:
+            raise ValueError(f"the start, {self.start}, must come before the end, {self.end}")
+        if self.cell_count > limits.MAX_GRID_CELLS:
+            raise ValueError(
+                f"the grid has {self.cell_count:,} cells, past the limit of {limits.MAX_GRID_CELLS:,}; "
+                "choose a coarser step or a smaller area"
+            )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of one variable in one period."""
+        return (len(DIRECTIONS), *self.area.shape) if self.by_direction else self.area.shape
+
+    @property
+    def cell_count(self) -> int:
+        return int(self.area.height) * int(self.area.width) * (len(DIRECTIONS) if self.by_direction else 1)
+
+    def settings(self) -> dict[str, Any]:
+        """Return the choices that were made, for the output's attributes."""
+        chosen = {name: value for name, value in vars(self).items() if name != "area"}
+        return {name: value for name, value in chosen.items() if value is not None}
+
+    def in_window(self, times: Array) -> Array:
+        inside = np.ones(times.shape, bool)
+        if self.start is not None:
+            inside &= times >= self.start
+        if self.end is not None:
+            inside &= times < self.end
+        return inside
+
+
+def names(given: Any) -> tuple[str, ...]:
+    """Take one name or several, channel numbers among them, and drop repeats."""
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(dict.fromkeys(str(each) for each in several))
+
+
+def target_area(given: Any) -> AreaDefinition:
+    """Take what `resolve_area` does, or the step in degrees of a global grid."""
+    if isinstance(given, Real):
+        return resolve_area("global", resolution_deg=float(given))
+    return resolve_area(given)
+
+
+def utc_time(given: Any) -> np.datetime64 | None:
+    if given is None:
+        return None
+    try:
+        time = pd.Timestamp(given).to_datetime64().astype("M8[ms]")
+    except ValueError:
+        time = np.datetime64("NaT")
+    if np.isnat(time):
+        raise ValueError(f"{given!r} is not a time; write it as 2023-02-28 or 2023-02-28T05:30")
+    return time
+
+
+def _require_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")
