@@ -43,7 +43,7 @@ def resolve_area(spec: AreaSpec, *, resolution_deg: float | None = None, swath: 
     if resolution_deg is not None and not 0 < resolution_deg < math.inf:
         raise ValueError(f"the resolution must be positive, not {resolution_deg}")
     if (box := parse_box(spec)) is not None:
-        return _checked(_box_area(box, resolution_deg or _BOX_RESOLUTION_DEG))
+        return require_size(_box_area(box, resolution_deg or _BOX_RESOLUTION_DEG))
     area = find_area(spec)
     if isinstance(area, DynamicAreaDefinition):
         if swath is None:
@@ -53,7 +53,7 @@ def resolve_area(spec: AreaSpec, *, resolution_deg: float | None = None, swath: 
         cell = resolution_deg * KM_PER_DEGREE / _km_per_unit(area.crs)
         left, bottom, right, top = area.area_extent
         area = area.copy(width=_cell_count(right - left, cell), height=_cell_count(top - bottom, cell))
-    return _checked(area)
+    return require_size(area)
 
 
 def parse_box(spec: AreaSpec) -> tuple[float, ...] | None:
@@ -116,12 +116,16 @@ def area_for_swath(longitude: Array, latitude: Array, resolution_km: float) -> A
     # The outermost footprints are three times the size of those at nadir.
     size_km = high - low + max(0.05 * (high - low).max(), 6 * resolution_km)
     size_km = np.maximum(size_km, _NARROWEST_ASPECT * size_km.max())
-    cell_km = np.clip(resolution_km, *sorted(size_km.max() / cells for cells in _LONG_SIDE_CELLS))
-    cell_km = float(f"{cell_km:.2g}")
+    cell_km = picture_cell(size_km.max(), resolution_km)
     first = np.floor((low + high - size_km) / 2 / cell_km)
     cells = np.ceil(size_km / cell_km) + 1
     extent_m = np.concatenate([first, first + cells]) * cell_km * 1000
     return AreaDefinition(name, f"A {name} map", name, crs, int(cells[0]), int(cells[1]), extent_m.tolist())
+
+
+def picture_cell(long_side: float, resolution: float) -> float:
+    """Return a round cell size near `resolution` that makes a picture neither coarse nor huge."""
+    return float(f"{np.clip(resolution, *sorted(long_side / cells for cells in _LONG_SIDE_CELLS)):.2g}")
 
 
 def to_projection(crs: CRS) -> Transformer:
@@ -138,6 +142,15 @@ def cell_coordinates(area: AreaDefinition, longitude: Array, latitude: Array) ->
             west = (left + right) / 2 - 180
             x = (x - west) % 360 + west
         return (x - left) / area.pixel_size_x - 0.5, (top - y) / area.pixel_size_y - 0.5
+
+
+def cell_positions(area: AreaDefinition, columns: Array, rows: Array) -> Pair:
+    """Return longitude and latitude at fractional columns and rows, NaN off the Earth."""
+    left, _, _, top = area.area_extent
+    x, y = left + (columns + 0.5) * area.pixel_size_x, top - (rows + 0.5) * area.pixel_size_y
+    longitude, latitude = to_projection(area.crs).transform(x, y, direction="INVERSE")
+    on_earth = np.isfinite(longitude) & (np.abs(latitude) <= 90)
+    return np.where(on_earth, longitude, np.nan), np.where(on_earth, latitude, np.nan)
 
 
 def cell_size_km(area: AreaDefinition) -> float:
@@ -158,7 +171,9 @@ def _box_area(box: tuple[float, ...], resolution_deg: float) -> AreaDefinition:
     west, south, east, north = box
     width, height = _cell_count(east - west, resolution_deg), _cell_count(north - south, resolution_deg)
     description = f"Longitude {west:g} to {east:g}, latitude {south:g} to {north:g}"
-    return AreaDefinition("box", description, "box", "EPSG:4326", width, height, box)
+    sides = zip(box, ("EW", "NS") * 2, strict=True)
+    name = "_".join(f"{abs(degrees):g}{letters[degrees < 0]}" for degrees, letters in sides)
+    return AreaDefinition(name, description, "box", "EPSG:4326", width, height, box)
 
 
 def _from_file(path: Path, name: str) -> Any:
@@ -188,7 +203,7 @@ def _named(name: str) -> Any:
     )
 
 
-def _checked(area: AreaDefinition) -> AreaDefinition:
+def require_size(area: AreaDefinition) -> AreaDefinition:
     width, height = int(area.width), int(area.height)
     if min(width, height) < 1 or not all(0 < abs(size) < math.inf for size in area.resolution):
         raise ValueError(f"area {area.area_id!r} is empty; check its extent and shape")

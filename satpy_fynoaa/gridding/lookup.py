@@ -1,0 +1,109 @@
+"""Which observations each cell takes, and taking them: the resampler's tasks, on numpy arrays."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.gridding import kernels
+from satpy_fynoaa.gridding.targets import fill_unit_vectors
+from satpy_fynoaa.navigation.footprint import scan_semi_axes_km
+from satpy_fynoaa.navigation.geodesy import MEAN_RADIUS_KM
+from satpy_fynoaa.navigation.sampling import measure_sampling
+
+# Over this distance most projections are linear to a fraction of a cell.
+_TILE_KM = 128.0
+_TILE_CELLS = (8, 64)
+# Twice what rounding can add to a step in the POD format.
+_POSITION_NOISE_KM = 2.0
+
+
+class IndexedSwath(NamedTuple):
+    swath: kernels.Swath
+    patches: Array
+
+
+class Weights(NamedTuple):
+    """Cell n takes the observations `indices[starts[n]:starts[n + 1]]`, with those `gains`."""
+
+    starts: Array
+    indices: Array
+    gains: Array
+
+
+def index_swath(
+    longitudes: Sequence[Array],
+    latitudes: Sequence[Array],
+    scan_type: str | None,
+    footprint_km: Sequence[float] | None,
+) -> IndexedSwath:
+    """Prepare a swath, given as blocks of whole lines, for looking cells up in it."""
+    stops = np.cumsum([len(block) for block in longitudes])
+    up = np.empty((stops[-1], longitudes[0].shape[1], 3), np.float32)
+    for longitude, latitude, vectors in zip(longitudes, latitudes, np.split(up, stops[:-1]), strict=True):
+        fill_unit_vectors(longitude, latitude, vectors)
+    sampling = measure_sampling(up)
+    on_axis, off_axis = scan_semi_axes_km(sampling, scan_type, footprint_km)
+    on_step = np.where(sampling.scan_step_km > 0, sampling.scan_step_km, 2 * on_axis)
+    off_step = np.where(sampling.line_step_km > 0, sampling.line_step_km, 2 * off_axis)
+    longest_line_step = 3 * np.max(off_step * np.hypot(1, sampling.shear)) + _POSITION_NOISE_KM
+    off_reach = kernels.REACH * longest_line_step
+    on_reach = kernels.REACH * kernels.LONGEST_SCAN_STEPS * on_step + np.abs(sampling.shear) * off_reach
+    swath = kernels.Swath(
+        up,
+        on_step / MEAN_RADIUS_KM,
+        off_step / MEAN_RADIUS_KM,
+        sampling.shear,
+        on_axis / MEAN_RADIUS_KM,
+        off_axis / MEAN_RADIUS_KM,
+        np.hypot(on_reach, off_reach) / MEAN_RADIUS_KM,
+        sampling.joined,
+        float(longest_line_step / MEAN_RADIUS_KM),
+    )
+    return IndexedSwath(swath, kernels.patch_spheres(swath))
+
+
+def find_owners(indexed: IndexedSwath, cells: Array) -> Array:
+    """Return the flat index of the observation that each cell lies in, -1 outside the swath."""
+    owners = np.full(cells.shape[:2], -1, np.int32)
+    kernels.find_owners(indexed.swath, indexed.patches, cells, _tile_size(cells), owners)
+    return owners
+
+
+def find_weights(indexed: IndexedSwath, cells: Array, owners: Array) -> Weights:
+    starts = np.zeros(owners.size + 1, np.int32)
+    room = 8 * np.count_nonzero(owners >= 0) + 1024
+    indices, weights = np.empty(room, np.int32), np.empty(room, np.float32)
+    done = 0
+    while (
+        done := kernels.find_weights(indexed.swath, cells, owners, starts, indices, weights, done)
+    ) < owners.size:
+        if 2 * indices.size > np.iinfo(np.int32).max:
+            raise MemoryError(
+                "the cells are too large for weighted resampling; use grid to average into them"
+            )
+        indices, weights = (np.concatenate([each, np.empty_like(each)]) for each in (indices, weights))
+    return Weights(starts, indices[: starts[-1]].copy(), weights[: starts[-1]].copy())
+
+
+def take_nearest(values: Array, owners: Array, fill_value: Any) -> Array:
+    """Take values of (..., lines, views) to the cells."""
+    taken = np.take(values.reshape(*values.shape[:-2], -1), owners, axis=-1, mode="clip")
+    np.copyto(taken, fill_value, casting="unsafe", where=owners < 0)
+    return taken
+
+
+def take_weighted(values: Array, owners: Array, weights: Weights, fill_value: Any) -> Array:
+    """Average the valid values around each cell. A cell whose own observation is missing stays missing."""
+    averaged = take_nearest(values, owners, fill_value)
+    bands = values.reshape(-1, values.shape[-2] * values.shape[-1])
+    for band, result in zip(bands, averaged.reshape(-1, owners.size), strict=True):
+        kernels.average(band, *weights, result)
+    return averaged
+
+
+def _tile_size(cells: Array) -> int:
+    steps_km = np.linalg.norm(cells[1::16, ::16] - cells[:-1:16, ::16], axis=-1) * MEAN_RADIUS_KM
+    steps_km = steps_km[steps_km > 0]
+    return int(np.clip(_TILE_KM / np.median(steps_km), *_TILE_CELLS)) if steps_km.size else _TILE_CELLS[0]
