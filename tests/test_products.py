@@ -267,7 +267,7 @@ def resampled(path, name, generate):
     scene = open_scene(path)
     scene.load([name], generate=generate)
     area = create_area_def("taiwan", 4326, area_extent=(115, 18, 128, 28), resolution=0.1)
-    return scene.resample(area, radius_of_influence=40_000, reduce_data=False)[name]
+    return scene.resample(area, radius_of_influence=40_000, reduce_data=False, mask_area=False)[name]
 
 
 def test_limb_adjustment_refuses_a_grid(tmp_path):
