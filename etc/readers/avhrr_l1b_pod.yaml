@@ -1,0 +1,69 @@
+reader:
+  name: avhrr_l1b_pod
+  short_name: AVHRR 1B POD
+  long_name: AVHRR Level 1B files of TIROS-N to NOAA-14 in the 10-bit packed POD format
+  description: Reader for AVHRR Level 1B files of TIROS-N to NOAA-14 in the 10-bit packed POD format.
+  status: Beta
+  supports_fsspec: true
+  reader: !!python/name:satpy_fynoaa.readers.swath_reader.SwathReader
+  sensors: [avhrr-2, avhrr-1]
+  resolution: 1050
+  includes: {avhrr_pod_channels: "", avhrr_lines: ""}
+
+file_types:
+  avhrr_l1b_pod:
+    file_reader: !!python/name:satpy_fynoaa.readers.handler.SwathFileHandler
+    # Satellites are spelt out, so that no name matches both the POD and the KLM reader.
+    file_patterns:
+      - "NA09_AVHRR_{transfer_mode:4s}_L1_ORB_MLT_NUL_{start_time:%Y%m%d_%H%M}_{resolution_m:4d}M_{station:2s}.L1B"
+      - "NA10_AVHRR_{transfer_mode:4s}_L1_ORB_MLT_NUL_{start_time:%Y%m%d_%H%M}_{resolution_m:4d}M_{station:2s}.L1B"
+      - "NA11_AVHRR_{transfer_mode:4s}_L1_ORB_MLT_NUL_{start_time:%Y%m%d_%H%M}_{resolution_m:4d}M_{station:2s}.L1B"
+      - "NA12_AVHRR_{transfer_mode:4s}_L1_ORB_MLT_NUL_{start_time:%Y%m%d_%H%M}_{resolution_m:4d}M_{station:2s}.L1B"
+      - "NA14_AVHRR_{transfer_mode:4s}_L1_ORB_MLT_NUL_{start_time:%Y%m%d_%H%M}_{resolution_m:4d}M_{station:2s}.L1B"
+      - "NOAA09_AVHRR_CHINA_L1_{day:8d}_{pass_name}_{resolution_m:4d}M.{extension}"
+      - "NOAA10_AVHRR_CHINA_L1_{day:8d}_{pass_name}_{resolution_m:4d}M.{extension}"
+      - "NOAA11_AVHRR_CHINA_L1_{day:8d}_{pass_name}_{resolution_m:4d}M.{extension}"
+      - "NOAA12_AVHRR_CHINA_L1_{day:8d}_{pass_name}_{resolution_m:4d}M.{extension}"
+      - "NOAA14_AVHRR_CHINA_L1_{day:8d}_{pass_name}_{resolution_m:4d}M.{extension}"
+      - "{site:3s}.{transfer_mode:4s}.TN.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NA.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NC.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NE.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NF.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NG.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NH.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.ND.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NI.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{site:3s}.{transfer_mode:4s}.NJ.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.TN.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NA.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NC.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NE.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NF.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NG.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NH.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.ND.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NI.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+      - "{order:10d}.{site:3s}.{transfer_mode:4s}.NJ.D{start_time:%y%j.S%H%M}.E{end:4d}.B{orbits:7d}.{station:2s}"
+
+datasets:
+  quality_indicator:
+    long_name: Scan line quality indicator, as stored
+    standard_name: quality_flag
+    flag_masks:
+      do_not_use: 0x80000000
+      time_sequence_error: 0x40000000
+      gap_precedes: 0x20000000
+      resync: 0x10000000
+      no_calibration: 0x8000000
+      no_earth_location: 0x4000000
+      direction: 0x2000000
+      pseudo_noise: 0x1000000
+      bit_sync_lost: 0x800000
+      frame_sync_error: 0x400000
+      frame_sync_lost: 0x200000
+      flywheeling: 0x100000
+      bit_slippage: 0x80000
+      channel_3_solar_contamination: 0x40000
+      channel_4_solar_contamination: 0x20000
+      channel_5_solar_contamination: 0x10000

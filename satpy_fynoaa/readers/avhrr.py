@@ -1,0 +1,334 @@
+"""What the AVHRR readers share: channels, screening and navigation from tie points."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.calibration import avhrr as calibration
+from satpy_fynoaa.calibration import screening
+from satpy_fynoaa.calibration.planck import Band
+from satpy_fynoaa.errors import warn
+from satpy_fynoaa.formats import avhrr
+from satpy_fynoaa.formats.decisions import Decision
+from satpy_fynoaa.formats.source import Source
+from satpy_fynoaa.navigation import scan
+from satpy_fynoaa.navigation.tie_points import TiePointModel
+from satpy_fynoaa.readers.granule import (
+    ALL_LINES,
+    POSSIBLE_TEMPERATURE_K,
+    TEMPERATURE,
+    Field,
+    FieldKey,
+    Granule,
+)
+
+SLOTS = {"1": 0, "2": 1, "3": 2, "3a": 2, "3b": 2, "4": 3, "5": 4}
+# The bits of qual_flags, from the least significant.
+QUAL_FLAGS = (
+    "do_not_use",
+    "no_calibration",
+    "no_earth_location",
+    "channel_3_solar_contamination",
+    "channel_4_solar_contamination",
+    "channel_5_solar_contamination",
+    "time_sequence_error",
+    "gap_precedes",
+    "garbled",
+    "wild_coefficients",
+    "corrupt_tie_points",
+    "prelaunch_fallback",
+)
+
+_CALIBRATION_MODES = ("operational", "prelaunch")
+_POSSIBLE_REFLECTANCE = (0.0, 250.0)
+_GAC_RESOLUTION_M = 4000
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A channel's calibration, by line. It is thermal if it has a `band`.
+
+    `present` is false on the lines that hold the other channel 3, and `uncalibrated` is a flag of the file's.
+    """
+
+    coefficients: Array
+    present: Array
+    wild: Array
+    origin: str
+    band: Band | None = None
+    radiance_per_percent: float | None = None
+    uncalibrated: Array | bool = False
+
+
+class AvhrrGranule(Granule):
+    """Subclasses set `file`, call `adopt_file`, and then `set_channels`."""
+
+    file: avhrr.AvhrrFile
+    tie_rounding_deg = 0.0
+
+    def __init__(self, source: Source, mask_flagged: bool, calib_mode: str, ext_calib_coefs: Any) -> None:
+        super().__init__(source, mask_flagged=mask_flagged)
+        if calib_mode not in _CALIBRATION_MODES:
+            raise ValueError(f"calib_mode must be 'operational' or 'prelaunch', not {calib_mode!r}")
+        if not isinstance(ext_calib_coefs, Mapping | None):
+            raise ValueError(
+                f"ext_calib_coefs must map channel names to coefficients, not {ext_calib_coefs!r}"
+            )
+        self.calib_mode = calib_mode
+        self._user_coefficients = {
+            str(name).lower(): given for name, given in (ext_calib_coefs or {}).items()
+        }
+        self._decisions: list[Decision] = []
+
+    @abstractmethod
+    def stored_ties(self, lines: slice) -> Pair:
+        """Return float32 longitude and latitude at the tie columns, NaN where absent or impossible."""
+
+    @abstractmethod
+    def tie_solar_zenith(self, lines: slice) -> Array:
+        """Return the solar zeniths at the tie columns as stored, NaN where absent."""
+
+    @abstractmethod
+    def telemetry(self) -> Array:
+        """Return the first 103 words of each line's HRPT frame."""
+
+    def adopt_file(self, times: Array, quality_bits: Mapping[str, int]) -> None:
+        """Take over the header, flags and positions. `quality_bits` has masks named as in QUAL_FLAGS."""
+        file = self.file
+        self.format_name, self.platform_name = file.format_name, file.platform_name
+        self.header, self.header_span, self.orbit_number = file.header, file.header_span, file.orbit_number
+        self.synthetic = self.header.get("creation_site", self.header["data_set_name"][:3]) == "SYN"
+        self.header_line_count = self.header["scan_lines"]
+        self.scan = scan.AVHRR if file.pixels == avhrr.FULL_PIXELS else scan.AVHRR_GAC
+        self.resolution_m = None if self.scan is scan.AVHRR else _GAC_RESOLUTION_M
+        self.set_times(times, file.lines["scan_line_number"])
+        self.flags = {
+            name: file.lines["quality_indicator"] & quality_bits.get(name, 0) != 0 for name in QUAL_FLAGS
+        }
+
+        self.model = TiePointModel(self.scan, avhrr.TIE_COLUMNS[file.pixels])
+        longitude, latitude = self.stored_ties(ALL_LINES)
+        longitude[self.flags["no_earth_location"] & self.mask_flagged] = np.nan
+        self._position_fits, self._used_ties = self.model.fit_positions(
+            longitude, latitude, self.tie_rounding_deg
+        )
+        self.flags["corrupt_tie_points"] = (np.isfinite(longitude) & ~self._used_ties).any(axis=1)
+
+    def solar_channel(self, operational: Array, prelaunch: Array, present: Array, **details: Any) -> Channel:
+        """Choose between two sets of solar rows, in which an absent row has a slope of 0."""
+        fallback = present & (operational[:, 0] == 0)
+        early = fallback | (self.calib_mode == "prelaunch")
+        wild = screening.wild_solar(operational, present & ~early) | screening.wild_solar(
+            prelaunch, present & early
+        )
+        coefficients = np.where(early[:, np.newaxis], prelaunch, operational)
+        coefficients[coefficients[:, 0] == 0] = np.nan
+        origin = (
+            "prelaunch"
+            if early[present].all()
+            else "operational and prelaunch"
+            if fallback.any()
+            else "operational"
+        )
+        if self.calib_mode == "operational":
+            self.flags["prelaunch_fallback"] |= fallback & ~wild
+        return Channel(coefficients, present, wild, origin, **details)
+
+    @staticmethod
+    def thermal_channel(
+        coefficients: Array, stored: Array, present: Array, band: Band, **details: Any
+    ) -> Channel:
+        """`stored` are the rows before any correction, of which a row of zeros is absent."""
+        coefficients = np.where(stored.any(axis=1, keepdims=True), coefficients, np.nan)
+        wild = screening.wild_thermal(coefficients, band, present)
+        return Channel(coefficients, present, wild, "operational", band, **details)
+
+    def set_channels(self, channels: dict[str, Channel]) -> None:
+        """Screen the lines, apply the user's coefficients, and count."""
+        flags = self.flags
+        self.channels = self._with_user_coefficients(channels)
+        flags["garbled"] = self._find_garbled(channels) & ~flags["do_not_use"]
+        trusted = ~(flags["garbled"] | flags["do_not_use"])
+        for name in ("3a", "3b"):  # a broken line's claim to hold the other channel 3 offers nothing
+            if name in channels and not (channels[name].present & (trusted | ~trusted.any())).any():
+                del self.channels[name]
+        wild = np.any([channel.wild for channel in self.channels.values()], axis=0)
+        flagged = flags["do_not_use"] | flags["no_calibration"]
+        flags["wild_coefficients"] = wild & ~flagged
+        located = self._used_ties.any(axis=1)
+        self.line_counts.update(
+            flagged=int(flagged.sum()),
+            unlocated=int((flags["no_earth_location"] | ~located).sum()),
+            garbled=int(flags["garbled"].sum()),
+            wild_coefficients=int(flags["wild_coefficients"].sum()),
+            repaired=int((flags["corrupt_tie_points"] & located | flags["prelaunch_fallback"]).sum()),
+        )
+        self._report_screening(~flagged)
+
+    def _with_user_coefficients(self, channels: dict[str, Channel]) -> dict[str, Channel]:
+        if unknown := set(self._user_coefficients) - set(channels):
+            raise ValueError(
+                f"ext_calib_coefs names channel {min(unknown)!r}; the channels are {', '.join(channels)}"
+            )
+        chosen = dict(channels)
+        for name, given in self._user_coefficients.items():
+            rows = calibration.user_coefficients(name, given, solar=channels[name].band is None)
+            chosen[name] = replace(
+                channels[name],
+                coefficients=np.repeat(rows, self.shape[0], axis=0),
+                wild=np.zeros(self.shape[0], bool),
+                origin="user",
+                uncalibrated=False,
+            )
+        return chosen
+
+    def _find_garbled(self, channels: dict[str, Channel]) -> Array:
+        samples = self.file.samples
+        del self.file.samples  # or it would travel to every worker
+        fourth, fifth = samples[..., SLOTS["4"]], samples[..., SLOTS["5"]]
+        # The four-channel instrument repeats channel 4 in the fifth slot, unless a station left that empty.
+        if "5" not in channels and not fifth.any():
+            fifth = fourth
+        tables = [_typical_temperatures(channels.get(name, channels["4"])) for name in ("4", "5")]
+        if tables[0] is None or tables[1] is None:
+            return np.zeros(len(samples), bool)
+        split_k = tables[0].take(fourth, mode="clip") - tables[1].take(fifth, mode="clip")
+        split_k[(fourth | fifth | samples[..., 0]) == 0] = np.nan
+        return screening.garbled_lines(split_k)
+
+    def _report_screening(self, unflagged: Array) -> None:
+        counts = self.line_counts
+        mostly_garbled = counts["garbled"] > counts["read"] / 2
+        if mostly_garbled:
+            warn(self.source, f"{counts['garbled']} of its {counts['read']} lines are garbled")
+        lost = [
+            name
+            for name, channel in self.channels.items()
+            if (channel.present & unflagged).any() and not (channel.present & ~channel.wild).any()
+        ]
+        if lost:
+            warn(self.source, f"no line has usable calibration coefficients for channel {', '.join(lost)}")
+        origins = ", ".join(f"{name} {each.origin}" for name, each in self.channels.items())
+        self._decisions += [
+            Decision(
+                "coefficients", origins, f"{counts['wild_coefficients']} lines have wild ones", not lost
+            ),
+            Decision(
+                "garbled lines", str(counts["garbled"]), "by channel 4 minus channel 5", not mostly_garbled
+            ),
+        ]
+
+    def decisions(self) -> list[Decision]:
+        return [*self.file.decisions, *self._decisions]
+
+    def tie_points(self, lines: slice) -> tuple[Array, Array, Array]:
+        longitude, latitude = self.stored_ties(lines)
+        unused = ~self._used_ties[lines]
+        longitude[unused] = latitude[unused] = np.nan
+        return self.model.columns, longitude, latitude
+
+    def stored_positions(self, lines: slice) -> Pair:
+        return self.model.positions(self._position_fits[lines], self._used_ties[lines])
+
+    def describe_fields(self) -> dict[FieldKey, Field]:
+        lines = self.file.lines
+        fields: dict[FieldKey, Field] = {
+            ("scan_line_number", None): line_field(lines["scan_line_number"], np.int32),
+            ("quality_indicator", None): line_field(lines["quality_indicator"], np.uint32),
+            ("qual_flags", None): Field(self._qual_flags, np.uint16),
+            ("thermometer_counts", None): Field(partial(self._mean_telemetry, avhrr.THERMOMETER_WORDS, 0, 1)),
+        }
+        for name, channel in self.channels.items():
+            slot = SLOTS[name]
+            attrs: dict[str, Any] = {"calibration_coefficients": channel.origin}
+            read = partial(self._read_channel, name)
+            fields[name, "counts"] = Field(partial(read, "counts"))
+            fields[f"space_counts_{slot + 1}", None] = Field(
+                partial(self._mean_telemetry, avhrr.SPACE_WORDS, slot, 5)
+            )
+            if channel.band is not None:
+                fields[name, "radiance"] = Field(partial(read, "radiance"), attrs=attrs)
+                fields[name, TEMPERATURE] = Field(
+                    partial(read, TEMPERATURE), attrs=attrs, possible=POSSIBLE_TEMPERATURE_K
+                )
+                fields[f"blackbody_counts_{slot + 1}", None] = Field(
+                    partial(self._mean_telemetry, avhrr.BLACKBODY_WORDS, slot - 2, 3)
+                )
+                continue
+            attrs["sun_earth_distance_correction_applied"] = False
+            fields[name, "reflectance"] = Field(
+                partial(read, "reflectance"), attrs=attrs, possible=_POSSIBLE_REFLECTANCE
+            )
+            if channel.radiance_per_percent is not None:
+                fields[name, "radiance"] = Field(partial(self._solar_radiance, name), attrs=attrs)
+        return fields
+
+    def _qual_flags(self, lines: slice) -> Array:
+        return np.sum([self.flags[name][lines] << bit for bit, name in enumerate(QUAL_FLAGS)], axis=0)
+
+    def _mean_telemetry(self, words: slice, first: int, step: int, lines: slice) -> Array:
+        readings = self.telemetry()[lines]
+        return np.where(readings.any(axis=1), readings[:, words][:, first::step].mean(axis=1), np.nan)
+
+    def _solar_radiance(self, name: str, lines: slice) -> Array:
+        return self.read((name, "reflectance"), lines) * self.channels[name].radiance_per_percent
+
+    def _masked_lines(self, channel: Channel, quantity: str) -> Array:
+        if not self.mask_flagged:
+            return ~channel.present
+        masked = ~channel.present | self.flags["do_not_use"]
+        if quantity != "counts":
+            masked |= self.flags["garbled"] | channel.wild | channel.uncalibrated
+            masked |= self.flags["no_calibration"] & (channel.origin != "user")
+        return masked
+
+    def _read_channel(self, name: str, quantity: str, lines: slice) -> Array:
+        channel = self.channels[name]
+        first, stop, _ = lines.indices(self.shape[0])
+        values = np.empty((max(stop - first, 0), self.scan.pixels), np.float32)
+        masked = self._masked_lines(channel, quantity)
+        for block in self.file.blocks(lines):
+            if masked[block].all():
+                continue
+            out = values[block.start - first : block.stop - first]
+            image = self.file.image(block)
+            counts = self.file.counts(image, SLOTS[name]).astype(np.float32)
+            if counts.max() > avhrr.MAX_COUNT:
+                counts[counts > avhrr.MAX_COUNT] = np.nan
+            if quantity == "counts":
+                out[:] = counts
+                continue
+            if not counts.min() > 0:
+                counts[(counts == 0) & self._zero_is_fill(channel, image)] = np.nan
+            if channel.band is None:
+                calibration.reflectance(counts, channel.coefficients[block], out)
+            else:
+                calibration.thermal_radiance(counts, channel.coefficients[block], out)
+                if quantity == TEMPERATURE:
+                    out[:] = channel.band.temperature(out)
+        values[masked[lines]] = np.nan
+        return values
+
+    def _zero_is_fill(self, channel: Channel, image: Array) -> Array | bool:
+        """A fire saturates a thermal channel at 0, but not every channel: darkness reads about 40."""
+        if channel.band is None:
+            return True
+        return np.all([self.file.counts(image, slot) == 0 for slot in (0, 3, 4)], axis=0)
+
+
+def line_field(values: Array, dtype: type = np.float32) -> Field:
+    return Field(values.__getitem__, dtype)
+
+
+def _typical_temperatures(channel: Channel) -> Array | None:
+    """Return the temperature of every count by the file's usual coefficients, and NaN for any higher word."""
+    if channel.wild.all() or channel.band is None:
+        return None
+    usual = np.median(channel.coefficients[~channel.wild], axis=0, keepdims=True)
+    radiance = calibration.thermal_radiance(np.arange(avhrr.MAX_COUNT + 1.0)[np.newaxis], usual)[0]
+    return np.append(channel.band.temperature(radiance), np.nan).astype(np.float32)

@@ -1,0 +1,186 @@
+"""AVHRR/3 Level 1B: NOAA-15 to -19 and Metop."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.calibration import avhrr as calibration
+from satpy_fynoaa.calibration.avhrr_constants import gain_switch_count, thermal_constants
+from satpy_fynoaa.calibration.planck import Band
+from satpy_fynoaa.formats import avhrr_klm as klm
+from satpy_fynoaa.formats.decisions import Decision
+from satpy_fynoaa.formats.elements import StoredOrbit
+from satpy_fynoaa.formats.source import Source
+from satpy_fynoaa.navigation.geodesy import valid_positions
+from satpy_fynoaa.readers.avhrr import SLOTS, AvhrrGranule, Channel, line_field
+from satpy_fynoaa.readers.granule import Body, Field, FieldKey, StoredAngles
+
+_SOLAR, _THERMAL = ("1", "2", "3a"), ("3b", "4", "5")
+_OPERATIONAL, _PRELAUNCH = 0, 2
+_QUALITY_BITS = {
+    "do_not_use": 1 << 31,
+    "time_sequence_error": 1 << 30,
+    "gap_precedes": 1 << 29,
+    "no_calibration": 1 << 28,
+    "no_earth_location": 1 << 27,
+}
+_CLASS_QUALITY_BITS = {f"channel_{number}_solar_contamination": 3 << 12 - 2 * number for number in (3, 4, 5)}
+_CLASS_CHANNEL_UNCALIBRATED = 1 << 7
+# Lines on each side that make a single other line a lone one, and the counts within which lines look alike.
+_LONE_MARGIN = 3
+_ALIKE_COUNTS = 30
+
+
+class KlmGranule(AvhrrGranule):
+    sensor = "avhrr-3"
+    file: klm.KlmFile
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        mask_flagged: bool = True,
+        calib_mode: str = "operational",
+        ext_calib_coefs: Mapping[str, Mapping[str, float]] | None = None,
+    ) -> None:
+        super().__init__(source, mask_flagged, calib_mode, ext_calib_coefs)
+        self.file = klm.KlmFile(source)
+        self._from_class = self.file.dialect.name == "CLASS"
+        bits = _QUALITY_BITS | (_CLASS_QUALITY_BITS if self._from_class else {})
+        self.adopt_file(klm.line_times(self.file.lines), bits)
+        present = dict.fromkeys(_SOLAR + _THERMAL, np.ones(self.shape[0], bool))
+        present["3a"], present["3b"] = self._channel_3_lines()
+        solar = {name: self._solar_channel(index, present[name]) for index, name in enumerate(_SOLAR)}
+        thermal = {name: self._thermal_channel(index, present[name]) for index, name in enumerate(_THERMAL)}
+        self.set_channels(solar | thermal)
+
+    @classmethod
+    def recognises(cls, source: Source) -> bool:
+        return klm.find_layout(source) is not None
+
+    def _channel_3_lines(self) -> Pair:
+        dialect = self.file.dialect
+        bits = self.file.lines["scan_line_bits"] & 3
+        is_3a, is_3b = bits == dialect.bits_for_3a, bits == dialect.bits_for_3b
+        evidence = "the bit on each line"
+        if dialect is klm.NSMC:
+            is_3a, is_3b = self._channel_3_by_sign(bits & 1 == dialect.bits_for_3a)
+            evidence = "the sign of 3B's linear coefficient on each line"
+        self._decisions.append(
+            Decision("channel 3", f"3A on {is_3a.sum()} lines, 3B on {is_3b.sum()}", evidence)
+        )
+        return is_3a, is_3b
+
+    def _channel_3_by_sign(self, bit_says_3a: Array) -> Pair:
+        """Lines without a sign follow the bit if that is right on all others, or else their neighbours."""
+        sign = np.sign(np.nan_to_num(self.file.thermal_coefficients(0)[:, 1]))
+        counts = self.file.samples[..., SLOTS["3b"]]
+        for line in np.flatnonzero((sign[1:-1] != sign[:-2]) & (sign[:-2] == sign[2:])) + 1:
+            around = sign[max(line - _LONE_MARGIN, 0) : line + _LONE_MARGIN + 1]
+            lone = (around != sign[line - 1]).sum() == 1
+            # The picture did not switch, so the sign is a wild coefficient's.
+            if lone and np.median(np.abs(counts[line].astype(int) - counts[line - 1])) < _ALIKE_COUNTS:
+                sign[line] = sign[line - 1]
+        signed = np.flatnonzero(sign)
+        if np.array_equal(bit_says_3a[signed], sign[signed] > 0):
+            return bit_says_3a, ~bit_says_3a
+        between = np.interp(np.arange(len(sign)), signed, sign[signed])
+        return between == 1, between == -1
+
+    def _solar_channel(self, index: int, present: Array) -> Channel:
+        groups = [self.file.solar_coefficients(index, group) for group in (_OPERATIONAL, _PRELAUNCH)]
+        crossovers = np.concatenate(groups)[:, 4]
+        crossovers = crossovers[(crossovers > 400) & (crossovers < 600)]
+        usual = (
+            np.median(crossovers) if crossovers.size else gain_switch_count(self.platform_name, _SOLAR[index])
+        )
+        operational, prelaunch = (calibration.complete_dual_gain(group, usual) for group in groups)
+        irradiance, width = np.divide(self.header["solar_irradiance_and_width"][index], (10, 1000)).tolist()
+        # The sun gives these channels between 200 and 1,700 W m-2 um-1.
+        believable = width > 0 and 100 < irradiance / width < 3000
+        factor = calibration.solar_radiance_per_percent(irradiance, width) if believable else None
+        return self.solar_channel(operational, prelaunch, present, radiance_per_percent=factor)
+
+    def _thermal_channel(self, index: int, present: Array) -> Channel:
+        constants = thermal_constants(self.platform_name, index)
+        coefficients = stored = self.file.thermal_coefficients(index)
+        linear = self.file.dialect is klm.NSMC and (stored[:, 2] == 0).mean() >= 0.5
+        if linear:
+            coefficients = calibration.with_nonlinearity(stored, constants)
+        band = None if self.file.dialect is klm.NSMC else self._header_band(index, constants.band)
+        if _THERMAL[index] == "4":
+            self._decisions += [
+                Decision(
+                    "non-linearity",
+                    "added" if linear else "included in the coefficients",
+                    "NSMC's quadratic term is 0"
+                    if linear
+                    else f"{self.file.dialect.name} coefficients are quadratic",
+                ),
+                Decision(
+                    "wavenumbers",
+                    "the header's" if band else f"pygac's for {self.platform_name}",
+                    "they agree with pygac's" if band else "the header's are NSMC's, absent or impossible",
+                ),
+            ]
+        flagged = self.file.lines["calibration_quality"][:, index] & _CLASS_CHANNEL_UNCALIBRATED != 0
+        return self.thermal_channel(
+            coefficients, stored, present, band or constants.band, uncalibrated=flagged & self._from_class
+        )
+
+    def _header_band(self, index: int, expected: Band) -> Band | None:
+        scales = klm.WAVENUMBER_SCALES[index], 1e5, 1e6
+        wavenumber, first, second = np.divide(self.header["radiance_constants"][index], scales).tolist()
+        if not (abs(wavenumber / expected.wavenumber - 1) < 0.03 and abs(first) < 5 and 0.98 < second < 1.02):
+            return None
+        # A negative first constant marks the inverse form, T = first + second * T*.
+        return Band(wavenumber, -first / second, 1 / second) if first < 0 else Band(wavenumber, first, second)
+
+    def telemetry(self) -> Array:
+        return self.file.lines["telemetry"]
+
+    def stored_ties(self, lines: slice) -> Pair:
+        degrees = self.file.lines["latitude_longitude"][lines] / 1e4
+        return valid_positions(degrees[..., 1], degrees[..., 0])
+
+    def tie_solar_zenith(self, lines: slice) -> Array:
+        return self._tie_zenith("solar", lines)
+
+    def _tie_zenith(self, body: Body, lines: slice) -> Array:
+        zenith = self.file.lines["angles"][lines, :, 0 if body == "solar" else 1] / np.float32(100)
+        possible = (zenith >= 0) & (zenith <= 180) if body == "solar" else np.abs(zenith) < 90
+        return np.where(possible & zenith.any(axis=1, keepdims=True), zenith, np.nan)
+
+    def stored_angles(self, body: Body, lines: slice) -> StoredAngles:
+        interpolate = self.model.solar_zenith if body == "solar" else self.model.sensor_zenith
+        return interpolate(self._tie_zenith(body, lines)), None
+
+    def stored_angle_names(self) -> set[str]:
+        return {"solar_zenith", "sensor_zenith"}
+
+    def stored_altitude_km(self, lines: slice) -> Array:
+        stored = self.file.lines["altitude_hm"][lines]
+        return np.where(stored > 0, stored / 10, np.nan)
+
+    def stored_orbit(self) -> StoredOrbit | None:
+        return self.file.stored_orbit()
+
+    def describe_fields(self) -> dict[FieldKey, Field]:
+        lines = self.file.lines
+        per_line = {
+            "scan_line_bits": line_field(lines["scan_line_bits"], np.uint16),
+            "scan_quality_flags": line_field(lines["scan_quality_flags"], np.uint32),
+            "frame_sync_bit_errors": line_field(lines["frame_sync_bit_errors"], np.uint16),
+            "navigation_status": line_field(lines["navigation_status"], np.uint32),
+            "clock_drift": line_field(lines["clock_drift"]),
+            "attitude_time": line_field(lines["attitude_time"], np.int32),
+            "satellite_altitude": Field(self.stored_altitude_km),
+        }
+        for index, name in enumerate(("roll", "pitch", "yaw")):
+            per_line[f"satellite_{name}"] = line_field(lines["roll_pitch_yaw"][:, index] / 1000)
+        for index, name in enumerate(_THERMAL):
+            per_line[f"channel_quality_flags_{name}"] = line_field(
+                lines["calibration_quality"][:, index], np.uint16
+            )
+        return super().describe_fields() | {(name, None): field for name, field in per_line.items()}

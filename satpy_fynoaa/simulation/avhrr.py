@@ -1,0 +1,319 @@
+"""Writes synthetic AVHRR Level 1B files.
+
+Each writer takes an `Overpass` of scan.AVHRR or scan.AVHRR_GAC, whole or at the tie columns alone, and
+`channels`: either reflectances in % and temperatures in K by channel name, each of a shape that broadcasts to
+(lines, pixels) and with a plain scene for those left out, or counts as (lines, pixels, 5).
+`header` and `stored` overwrite fields of the format's tables with stored values.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.calibration import avhrr_constants as constants
+from satpy_fynoaa.formats import avhrr
+from satpy_fynoaa.formats import avhrr_klm as klm
+from satpy_fynoaa.formats import avhrr_pod as pod
+from satpy_fynoaa.formats.records import record_type
+from satpy_fynoaa.formats.times import to_day_of_year
+from satpy_fynoaa.navigation import orbit, scan
+from satpy_fynoaa.navigation.geodesy import angle_difference
+from satpy_fynoaa.simulation.avhrr_instrument import Instrument
+from satpy_fynoaa.simulation.overpass import Overpass, orbit_over, simulate_overpass
+
+Channels: TypeAlias = Mapping[str, ArrayLike] | Array
+Overrides: TypeAlias = Mapping[str, Any] | None
+
+_ORBIT_NUMBER = 12345
+_DIALECTS = {"nsmc": klm.NSMC, "aapp": klm.AAPP, "class": klm.CLASS}
+# Stored irradiance and width of channels 1, 2 and 3A, near those of any AVHRR/3.
+_SOLAR_BANDS = ((1300, 80), (2400, 235), (130, 55))
+_FIRST_WITH_INTEGER_ORBIT = np.datetime64("1994-11-15")
+
+
+def tie_overpass(
+    lines: int,
+    start: str = "2012-11-02T06:30:00",
+    over: tuple[float, float] = (120.0, 25.0),
+    *,
+    gac: bool = False,
+    **orbit_options: Any,
+) -> Overpass:
+    """Simulate a pass at the tie columns alone, which is all that the writers need, starting over a place."""
+    geometry = scan.AVHRR_GAC if gac else scan.AVHRR
+    orbital = orbit_over(*over, start, **orbit_options)
+    return simulate_overpass(orbital, geometry, start, lines, avhrr.TIE_COLUMNS[geometry.pixels])
+
+
+def cloudy_counts(lines: int, platform_name: str, pixels: int = avhrr.FULL_PIXELS) -> Array:
+    """Return the counts of patchy, noisy cloud that spans both gains, cheaply for any number of lines."""
+    line, pixel = np.ogrid[: min(lines, 256), :pixels]
+    noise = np.random.default_rng(0).normal(0, 0.03, (line.size, pixels))
+    cloud = np.clip(
+        0.4 + 0.5 * np.sin(pixel / 37 + np.sin(line * np.pi / 32)) * np.cos(pixel / 211) + noise, 0, 1
+    )
+    window_k = 298 - 85 * cloud
+    scene = {
+        "1": 4 + 80 * cloud,
+        "2": 3 + 75 * cloud,
+        "3b": 303 - 50 * cloud,
+        "4": window_k,
+        "5": window_k - 1.5,
+    }
+    tile = Instrument(platform_name).counts(scene, cloud.shape, np.zeros(len(cloud), bool))
+    return np.resize(tile, (lines, *tile.shape[1:]))
+
+
+def write_klm(
+    path: Path,
+    overpass: Overpass,
+    channels: Channels,
+    *,
+    dialect: str = "nsmc",
+    platform_name: str = "NOAA-18",
+    is_3a: ArrayLike = False,
+    byte_order: str | None = None,
+    archive_header: bool = False,
+    header: Overrides = None,
+    stored: Overrides = None,
+) -> Path:
+    """Write "nsmc", "aapp" or "class" to a file, or into a folder. `is_3a` is one flag, or one a line."""
+    instrument, style = Instrument(platform_name), _DIALECTS[dialect]
+    lines, gac = len(overpass.times), overpass.scan.pixels == avhrr.GAC_PIXELS
+    if gac and style is not klm.CLASS:
+        raise ValueError("only CLASS has GAC files")
+    container = klm.UNPACKED if style is not klm.CLASS else klm.PACKED_GAC if gac else klm.PACKED
+    order = byte_order or ("<" if style is klm.AAPP else ">")
+    is_3a = np.broadcast_to(is_3a, lines)
+    counts = _counts(instrument, channels, overpass, is_3a)
+    year, day, ms = to_day_of_year(overpass.times)
+    thermal = np.tile(_thermal_words(instrument, style), (lines, 1, 1, 1))
+    if style is klm.NSMC:
+        thermal[is_3a, 0] *= -1
+    relative_azimuth = angle_difference(overpass.solar_azimuth, overpass.sensor_azimuth)
+    values = {
+        "scan_line_number": np.arange(lines) + 1,
+        "year_day": np.column_stack([year, day]),
+        "ms": ms,
+        "scan_line_bits": 0 if style is klm.NSMC else np.where(is_3a, style.bits_for_3a, style.bits_for_3b),
+        "solar_coefficients": _solar_words(instrument, style),
+        "thermal_coefficients": thermal,
+        "altitude_hm": np.rint(overpass.altitude_km * 10),
+        "angles": np.rint(
+            _ties(overpass, overpass.solar_zenith, overpass.sensor_zenith, relative_azimuth) * 100
+        ),
+        "latitude_longitude": np.rint(_ties(overpass, overpass.latitude, overpass.longitude) * 1e4),
+        "telemetry": instrument.telemetry(lines),
+        "image": _pack(counts.reshape(lines, -1)) if container.packed else counts,
+    }
+    fields = _klm_header(overpass, platform_name, style, container)
+    size = container.record_bytes
+    head = _records(1, size, klm.HEADER, order, fields, header)
+    scans = _records(lines, size, (*klm.LINE, container.image_field()), order, values, stored)
+    archive = bytearray()
+    if archive_header:
+        archive = _tbm(fields["data_set_name"]).ljust(klm.ARCHIVE_HEADER_BYTES)
+        archive[161:177] = b"NOAA Level 1b v5"
+    return _write(path, _file_name(dialect, platform_name, overpass), archive, head, scans)
+
+
+def write_pod(
+    path: Path,
+    overpass: Overpass,
+    channels: Channels,
+    *,
+    platform_name: str = "NOAA-14",
+    tbm: str = "present",
+    header: Overrides = None,
+    stored: Overrides = None,
+) -> Path:
+    """Write to a file, or into a folder, with the TBM header "present", "absent" or "padded".
+
+    The format holds years up to 2007, and an orbit from late 1992 on.
+    """
+    instrument, lines = Instrument(platform_name), len(overpass.times)
+    container = pod.GAC if overpass.scan.pixels == avhrr.GAC_PIXELS else pod.FULL
+    name = _file_name("class", platform_name, overpass)
+    year, day, ms = to_day_of_year(overpass.times)
+    codes = np.column_stack([year % 100 << 9 | day, ms >> 16, ms & 0xFFFF])
+    if np.isnat(pod.decode_times(codes)).any():
+        raise ValueError(f"the POD format ended before {year[-1]}")
+    space = [each[0] for each in constants.FILE_SPACE_RADIANCES.get(platform_name, [[None]] * 3)]
+    rows = [instrument.solar_row(index) for index in range(2)]
+    rows += [instrument.linear_row(index, space[index])[::-1] for index in range(3)]
+    if platform_name in constants.FOUR_CHANNEL_PLATFORMS:
+        rows[4] = rows[3]
+    values = {
+        "scan_line_number": np.arange(lines) + 1,
+        "time_code": codes,
+        "slope_intercept": np.rint(np.multiply(rows, pod.COEFFICIENT_SCALES)),
+        "tie_point_count": 51,
+        "solar_zenith": np.minimum(_ties(overpass, overpass.solar_zenith)[..., 0] * 2, 255),
+        "latitude_longitude": np.rint(_ties(overpass, overpass.latitude, overpass.longitude) * 128),
+        "telemetry": _pack(instrument.telemetry(lines)),
+        "image": _pack(_counts(instrument, channels, overpass, np.zeros(lines, bool)).reshape(lines, -1)),
+    }
+    fields = {
+        "spacecraft_id": pod.SPACECRAFT_IDS[platform_name],
+        "data_type": (2 if container is pod.GAC else 3) << 4,
+        "start_time_code": codes[0],
+        "end_time_code": codes[-1],
+        "scan_lines": lines,
+        "processing_block_id": f"{_ORBIT_NUMBER}45".encode(),
+        "data_set_name": np.void(name.replace("NSS", "SYN", 1).encode("cp500")),
+        **_pod_orbit(overpass),
+    }
+    head = _records(1, container.header_bytes, pod.HEADER, ">", fields, header)
+    scans = _records(lines, container.record_bytes, (*pod.LINE, container.image_field()), ">", values, stored)
+    return _write(
+        path, name, _tbm(name.encode()).ljust(pod.TBM_BYTES[tbm], b"\0")[: pod.TBM_BYTES[tbm]], head, scans
+    )
+
+
+def _counts(instrument: Instrument, channels: Channels, overpass: Overpass, is_3a: Array) -> Array:
+    shape = len(overpass.times), overpass.scan.pixels
+    if isinstance(channels, Mapping):
+        return instrument.counts(channels, shape, is_3a)
+    return np.broadcast_to(channels, (*shape, avhrr.SLOTS))
+
+
+def _ties(overpass: Overpass, *arrays: Array) -> Array:
+    columns = avhrr.TIE_COLUMNS[overpass.scan.pixels]
+    return np.stack([each if each.shape[1] == len(columns) else each[:, columns] for each in arrays], axis=-1)
+
+
+def _pack(samples: Array) -> Array:
+    words = np.zeros((len(samples), avhrr.packed_words(samples.shape[1])), np.uint32)
+    for place in range(3):
+        part = samples[:, place::3].astype(np.uint32)
+        words[:, : part.shape[1]] |= part << 20 - 10 * place
+    return words
+
+
+def _records(
+    count: int, size: int, table: Any, order: str, values: Mapping[str, Any], overrides: Overrides
+) -> bytearray:
+    content = bytearray(count * size)
+    records = np.ndarray(count, record_type(table, order), content, strides=(size,))
+    for name, value in {**values, **(overrides or {})}.items():
+        records[name] = value
+    return content
+
+
+def _write(path: Path, name: str, *parts: bytearray) -> Path:
+    path = path / name if path.is_dir() else path
+    with path.open("wb") as stream:
+        stream.writelines(parts)
+    return path
+
+
+def _tbm(data_set_name: bytes) -> bytearray:
+    return bytearray(
+        b" " * 30 + data_set_name.ljust(44) + b"T".ljust(23) + b"YYYYY".ljust(20, b"N") + b"10   "
+    )
+
+
+def _file_name(dialect: str, platform_name: str, overpass: Overpass) -> str:
+    start, end = overpass.times[[0, -1]].astype("M8[s]").tolist()
+    code = next(code for code, name in avhrr.PLATFORM_CODES.items() if name == platform_name)
+    number = platform_name.removeprefix("NOAA-")
+    if dialect == "nsmc":
+        return f"NA{number}_AVHRR_HRPT_L1_ORB_MLT_NUL_{start:%Y%m%d_%H%M}_1100M_PJ.L1B"
+    if dialect == "aapp":
+        satellite = f"noaa{number}" if number.isdigit() else f"M0{code[1]}"
+        return f"hrpt_{satellite}_{start:%Y%m%d_%H%M}_{_ORBIT_NUMBER}.l1b"
+    mode = "GHRR" if overpass.scan.pixels == avhrr.GAC_PIXELS else "HRPT"
+    return f"NSS.{mode}.{code}.D{start:%y%j.S%H%M}.E{end:%H%M}.B{_ORBIT_NUMBER}45.WI"
+
+
+def _orbit_numbers(overpass: Overpass) -> tuple[np.datetime64, Array]:
+    """Return an epoch before the pass, and the osculating elements and state then, in the headers' order."""
+    epoch = overpass.times[0].astype("M8[h]").astype("M8[ms]")
+    state = overpass.state_at(epoch)
+    each = orbit.elements_from_state(state)
+    angles = each.inclination_deg, each.perigee_deg, each.node_deg, each.mean_anomaly_deg
+    return epoch, np.array([each.semi_major_axis_km, each.eccentricity, *angles, *state])
+
+
+def _pod_orbit(overpass: Overpass) -> dict[str, Any]:
+    if overpass.times[0] < pod.FIRST_WITH_ORBIT:
+        return {}
+    epoch, numbers = _orbit_numbers(overpass)
+    year, day, ms = to_day_of_year(np.array(epoch))
+    if epoch >= _FIRST_WITH_INTEGER_ORBIT:
+        words = np.pad(np.rint(numbers * pod.ORBIT_SCALES), (0, 12))
+    else:
+        exponent = np.floor(np.log2(np.abs(numbers)) / 4).astype(np.int64) + 1
+        fraction = (np.abs(numbers) / 16.0**exponent * 2.0**56).astype(np.uint64)
+        top = ((numbers < 0) << 7 | exponent + 64).astype(np.uint64)
+        words = (top << 56 | fraction).astype(">u8").view(">i4")
+    return {
+        "epoch_year_day": [year % 100 if year < 1999 else year, day],
+        "epoch_ms": ms,
+        "orbit_words": words,
+    }
+
+
+def _klm_header(
+    overpass: Overpass, platform_name: str, style: klm.Dialect, container: klm.Container
+) -> dict[str, Any]:
+    epoch, numbers = _orbit_numbers(overpass)
+    year, day, ms = to_day_of_year(np.array([overpass.times[0], overpass.times[-1], epoch]))
+    # NSMC's headers carry NOAA-17's constants whatever the satellite.
+    bands = [
+        constants.thermal_constants("NOAA-17" if style is klm.NSMC else platform_name, index).band
+        for index in range(3)
+    ]
+    short = platform_name.replace("-", "").upper()
+    name = _file_name("class", platform_name, overpass).replace("NSS", "SYN", 1)
+    return {
+        "creation_site": b"SYN",
+        "format_version": 5 if style is klm.CLASS else 1,
+        "record_length": container.record_bytes,
+        "header_records": 1,
+        "data_set_name": (
+            f"/N1BD/N{short[-2:]}/{short}_AVHRR_CHINA_L1_" if style is klm.NSMC else name
+        ).encode(),
+        "spacecraft_id": 13
+        if style is klm.NSMC
+        else {name: id_ for id_, name in klm.PLATFORMS.items()}[platform_name],
+        "data_type": 2 if container is klm.PACKED_GAC else 3,
+        "start_year_day": [year[0], day[0]],
+        "start_ms": ms[0],
+        "end_year_day": [year[1], day[1]],
+        "end_ms": ms[1],
+        "instrument_status": 0xFF00,
+        "scan_lines": len(overpass.times),
+        "solar_irradiance_and_width": _SOLAR_BANDS,
+        "radiance_constants": [
+            np.rint([band.wavenumber * scale, -band.offset_k / band.slope * 1e5, 1e6 / band.slope])
+            for band, scale in zip(bands, klm.WAVENUMBER_SCALES, strict=True)
+        ],
+        "epoch_year_day": [year[2], day[2]],
+        "epoch_time": ms[2],
+        "orbital_elements": np.rint(numbers[:6] * klm.ELEMENT_SCALES),
+        "state_vector": np.rint(numbers[6:] * klm.STATE_SCALES),
+    }
+
+
+def _solar_words(instrument: Instrument, style: klm.Dialect) -> Array:
+    """The pre-launch set reads a tenth lower than the operational one."""
+    rows = np.array([instrument.solar_row(index) for index in range(3)])[:, np.newaxis]
+    groups = np.array([[1] * 5, [1] * 5, [0.9] * 4 + [1]])
+    words = np.rint(rows * groups * [*[style.slope_scale, style.intercept_scale] * 2, 1]).astype(np.int64)
+    return (np.minimum(words, klm.SATURATED) if style is klm.NSMC else words).astype(np.int32)
+
+
+def _thermal_words(instrument: Instrument, style: klm.Dialect) -> Array:
+    words = np.zeros((3, 2, 3), np.int32)
+    counts = np.arange(avhrr.MAX_COUNT + 1)
+    for index, scale in enumerate(style.quadratic_scales):
+        terms = np.append(instrument.linear_row(index), 0)
+        if style is not klm.NSMC:
+            terms = np.polynomial.polynomial.polyfit(counts, instrument.radiances(index), 2)
+        words[index, 0] = np.rint(terms * [1e6, 1e6, scale])[list(style.thermal_powers)]
+    return words
