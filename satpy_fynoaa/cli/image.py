@@ -1,0 +1,133 @@
+"""fynoaa image"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from satpy_fynoaa.cli import common
+from satpy_fynoaa.cli.common import Origin, say
+from satpy_fynoaa.errors import FormatError
+
+if TYPE_CHECKING:
+    from satpy_fynoaa.batch import Surveyed
+
+
+class Format(StrEnum):
+    png = "png"
+    tif = "tif"
+
+
+class Mode(StrEnum):
+    nearest = "nearest"
+    weighted = "weighted"
+
+
+_PRODUCT_HELP = "A channel, dataset or composite; repeat for more. By default, the instrument's best."
+_AREA_HELP = (
+    "china, east_asia, west_pacific, arctic, antarctic, global, a name of Satpy's, "
+    "a box WEST,SOUTH,EAST,NORTH, or an area file (FILE or FILE:NAME). By default, one that suits the swath."
+)
+_FORMAT_HELP = "png: a finished map. tif: a Cloud Optimized GeoTIFF of the values or the composite's colours."
+
+
+def image(
+    files: common.Files,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="Folder to write to.", file_okay=False)
+    ] = Path("."),
+    product: Annotated[list[str] | None, typer.Option("--product", "-p", help=_PRODUCT_HELP)] = None,
+    area: Annotated[str | None, typer.Option(help=_AREA_HELP)] = None,
+    resolution: Annotated[
+        float | None, typer.Option(help="Cell size in degrees, instead of the area's.")
+    ] = None,
+    file_format: Annotated[Format, typer.Option("--format", help=_FORMAT_HELP)] = Format.png,
+    mode: Annotated[
+        Mode, typer.Option(help="Show each footprint as observed, or blend them.")
+    ] = Mode.nearest,
+    angles: common.Angles = Origin.file,
+    geolocation: common.Geolocation = Origin.file,
+    tle: common.Tle = None,
+    keep_flagged: common.KeepFlagged = False,
+) -> None:
+    """Draw a map of each pass and product, and print the paths written.
+
+    Files may be of any instruments; consecutive granules of one pass are joined.
+    """
+    from satpy_fynoaa.batch import Batch
+    from satpy_fynoaa.gridding.areas import find_area, parse_box
+    from satpy_fynoaa.plotting.geotiff import save_geotiff
+    from satpy_fynoaa.plotting.maps import draw_map, save_map
+    from satpy_fynoaa.plotting.passes import OutputNames, group_passes
+
+    target = None if area is None else parse_box(area) or find_area(area)
+    reader_kwargs = common.reader_options(angles, geolocation, tle, keep_flagged)
+    failures = common.Failures()
+    with Batch(report=failures.report) as batch:
+        passes = group_passes(batch.survey(files, reader_kwargs))
+    wanted = list(dict.fromkeys(product or ()))
+    _require_known(wanted, passes, reader_kwargs)
+
+    names, written = OutputNames(output, file_format.value), 0
+    options = {"area": target, "resolution_deg": resolution, "mode": mode.value}
+    for granules in passes:
+        for name, data in _gridded(granules, wanted, reader_kwargs, options, failures).items():
+            path = names.next(granules[0], name, *([data.attrs["area"].area_id] if area else []))
+            if file_format is Format.tif:
+                save_geotiff(data, path)
+            else:
+                save_map(draw_map(data), path)
+            typer.echo(path)
+            written += 1
+    if not written and not failures.count:
+        failures.report("nothing was drawn")
+    failures.exit()
+
+
+def _require_known(wanted: list[str], passes: list[list["Surveyed"]], reader_kwargs: dict[str, Any]) -> None:
+    """Refuse, before anything is drawn, a product that none of the files offers."""
+    from satpy_fynoaa.plotting.gridded import offered_products, unknown_product
+    from satpy_fynoaa.readers.opening import open_scene
+
+    offered: set[str] = set()
+    for granules in passes:
+        if offered.issuperset(wanted):
+            return
+        offered |= offered_products(open_scene([each.path for each in granules], **reader_kwargs))
+    if passes and (unknown := [name for name in wanted if name not in offered]):
+        raise unknown_product(unknown[0], offered)
+
+
+def _gridded(
+    granules: list["Surveyed"],
+    wanted: list[str],
+    reader_kwargs: dict[str, Any],
+    options: dict[str, Any],
+    failures: common.Failures,
+) -> dict[str, Any]:
+    """Return a pass's products, saying why for each that is left out."""
+    from satpy_fynoaa.plotting.gridded import NothingToDraw, default_products, grid_products, offered_products
+    from satpy_fynoaa.readers.opening import open_scene
+
+    label = granules[0].basename + (f" and {len(granules) - 1} more" if len(granules) > 1 else "")
+    try:
+        scene = open_scene([each.path for each in granules], **reader_kwargs)
+        offered = offered_products(scene)
+        names = wanted or default_products(scene)
+        products = grid_products(scene, [name for name in names if name in offered], **options)
+    except NothingToDraw as reason:
+        say(f"{label}: {reason}")
+        return {}
+    except FormatError as error:
+        failures.report(error)
+        sound = [each for each in granules if str(each.path) != error.filename]
+        retry = 0 < len(sound) < len(granules)
+        return _gridded(sound, wanted, reader_kwargs, options, failures) if retry else {}
+    for name in names:
+        if name not in products:
+            say(
+                f"{label}: {name} "
+                + ("has no valid value in the area" if name in offered else "is not offered")
+            )
+    return products

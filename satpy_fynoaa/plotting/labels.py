@@ -1,0 +1,65 @@
+"""What a map says about its dataset."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_SENSORS = {"amsua": "AMSU-A", "amsub": "AMSU-B", "mwts-2": "MWTS-II"}
+_UNITS = {"kg m-2": "kg/m²", "degree": "degrees", "mW m-2 sr-1 (cm-1)-1": "mW/(m² sr cm⁻¹)", "1": ""}
+
+
+def is_synthetic(attrs: Mapping[str, Any]) -> bool:
+    return str(attrs.get("synthetic")).lower() == "true"
+
+
+def product_title(attrs: Mapping[str, Any]) -> str:
+    """Return the product's name, with a channel's frequency or wavelength."""
+    name = str(attrs.get("name", ""))
+    band = _band(attrs)
+    if attrs.get("long_name"):
+        title = str(attrs["long_name"])
+    elif band:
+        title = f"Channel {name}"
+    else:
+        title = name.replace("_", " ")
+    title = title[:1].upper() + title[1:]
+    return f"{title} ({band})" if band and band.split()[-1] not in title else title
+
+
+def observation_line(attrs: Mapping[str, Any]) -> str:
+    """Return platform, instrument and time."""
+    sensor = attrs.get("sensor") or ()
+    sensors = [sensor] if isinstance(sensor, str) else sorted(sensor)
+    instruments = [_SENSORS.get(each, each.upper().replace("AVHRR-", "AVHRR/")) for each in sensors]
+    source = " ".join([str(attrs.get("platform_name") or ""), *instruments]).strip()
+    return "  ·  ".join(part for part in (source, _period(attrs)) if part)
+
+
+def quantity_label(attrs: Mapping[str, Any]) -> str:
+    """Return the colour bar's label."""
+    calibration = attrs.get("calibration")
+    quantity = str(getattr(calibration, "name", calibration) or "").replace("_", " ").capitalize()
+    quantity = quantity if quantity and _band(attrs) else product_title(attrs)
+    units = str(attrs.get("units") or "")
+    units = _UNITS.get(units, units)
+    return f"{quantity} ({units})" if units else quantity
+
+
+def _period(attrs: Mapping[str, Any]) -> str:
+    if not hasattr(attrs.get("start_time"), "strftime"):
+        return ""
+    start, end = (
+        f"{attrs.get(name) or attrs['start_time']:%Y-%m-%d %H:%M}" for name in ("start_time", "end_time")
+    )
+    if start == end:
+        return f"{start} UTC"
+    return f"{start}–{end[-5:]} UTC" if start[:10] == end[:10] else f"{start} to {end} UTC"
+
+
+def _band(attrs: Mapping[str, Any]) -> str:
+    if hasattr(attrs.get("wavelength"), "central"):
+        return f"{attrs['wavelength'].central:.3g} µm"
+    for name, band in attrs.items():
+        if name.startswith("frequency_") and hasattr(band, "central"):
+            offsets = [getattr(band, part) for part in ("side", "sideside") if hasattr(band, part)]
+            return " ± ".join(f"{each:g}" for each in (band.central, *offsets)) + " GHz"
+    return ""
