@@ -1,15 +1,18 @@
 """What the tests share."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from pyproj import Geod
 from typer.testing import CliRunner
 
 from satpy_fynoaa import open_scene
 from satpy_fynoaa.cli.main import app
 from satpy_fynoaa.formats import atovs
 from satpy_fynoaa.navigation import scan
+from satpy_fynoaa.simulation import fy3
 from satpy_fynoaa.simulation.atovs import write_atovs
 from satpy_fynoaa.simulation.overpass import orbit_over, simulate_overpass
 
@@ -66,3 +69,31 @@ def load(paths, *names, calibration="*", **reader_kwargs):
 def fynoaa(*arguments):
     """Run the command in this process; the result has exit_code, stdout and stderr."""
     return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def mwts(lines=12, start=START, over=(120.0, 25.0), geometry=scan.MWTS_2, **options):
+    """A synthetic MWTS-II file's content, its pass and its temperatures."""
+    flown = overpass(geometry, lines, start, over)
+    temperatures = ramp(flown.shape, 13)
+    return fy3.mwts_content(flown, temperatures, **options), flown, temperatures
+
+
+def mwri(build=fy3.mwri_crm_content, lines=8, start=START, over=(120.0, 25.0), pixels=254, **options):
+    """A synthetic MWRI file's content, its pass and its temperatures."""
+    flown = overpass(replace(scan.MWRI, pixels=pixels), lines, start, over)
+    temperatures = ramp(flown.shape, 10)
+    return build(flown, temperatures, **options), flown, temperatures
+
+
+def distance_km(first, second):
+    """Geodesic distances between two (longitude, latitude) pairs of arrays."""
+    return Geod(ellps="WGS84").inv(*(np.asarray(each, float) for each in (*first, *second)))[2] / 1000
+
+
+def azimuth_error(first, second):
+    return np.abs((np.asarray(first) - np.asarray(second) + 180) % 360 - 180)
+
+
+def flagged_lines(dataset):
+    """The lines that are wholly masked."""
+    return np.flatnonzero(np.isnan(dataset.values).all(axis=1)).tolist()

@@ -27,3 +27,14 @@ sun_sensor_azimuth_difference_angle:
   long_name: Angle between the solar and sensor azimuths, 0 to 180
   standard_name: angle_of_rotation_from_solar_azimuth_to_platform_azimuth
   units: degrees
+# Satpy's modifiers ask for these names, and without them would put the satellite at one fixed place.
+satellite_zenith_angle:
+  alias_of: sensor_zenith_angle
+  long_name: Sensor zenith angle
+  standard_name: sensor_zenith_angle
+  units: degrees
+satellite_azimuth_angle:
+  alias_of: sensor_azimuth_angle
+  long_name: Sensor azimuth, clockwise from north
+  standard_name: sensor_azimuth_angle
+  units: degrees

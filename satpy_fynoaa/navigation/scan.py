@@ -46,9 +46,7 @@ MWTS_2 = ScanGeometry("cross_track", 90, 49.5, 5.2, 0.0, (32.0, 32.0))
 MWRI = ScanGeometry("conical", 254, 52.0, 1.8, 0.0, (15.0, 9.0), cone_angle_deg=45.0)
 
 
-def ground_points(
-    satellite_km: Array, heading: Array, scan: ScanGeometry, angles_deg: Array, pitch_deg: float = 0.0
-) -> Array:
+def ground_points(satellite_km: Array, heading: Array, scan: ScanGeometry, angles_deg: Array) -> Array:
     """Return where views at `angles_deg` land, scanning about the geodetic nadir.
 
     `satellite_km` and `heading` (any vector the satellite flies along) broadcast to (lines, views, 3).
@@ -61,6 +59,5 @@ def ground_points(
         cone = np.deg2rad(scan.cone_angle_deg)
         views = np.cos(cone) * down + np.sin(cone) * (np.cos(angles) * ahead + np.sin(angles) * left)
     else:
-        tilted = down + np.tan(np.deg2rad(pitch_deg)) * ahead
-        views = np.cos(angles) * tilted + np.sin(angles) * left
+        views = np.cos(angles) * down + np.sin(angles) * left
     return geodesy.surface_intersection(satellite_km, views)

@@ -9,10 +9,13 @@ from satpy_fynoaa.navigation.scan import ScanGeometry
 _MIRRORED_PAIRS = 12
 
 
-def satellite_from_swath(longitude: Array, latitude: Array, scan: ScanGeometry) -> Array:
+def satellite_from_swath(
+    longitude: Array, latitude: Array, scan: ScanGeometry, stored_height_km: Array | None = None
+) -> Array:
     """Return the satellite's Earth-fixed position for each whole line, NaN where the line has none.
 
-    Views mirrored about the middle of the scan give the nadir, and the width they span gives the height.
+    Views mirrored about the middle of the scan give the nadir, and the width they span gives the height
+    wherever the file stores none.
     """
     last = longitude.shape[1] - 1
     near = np.unique(np.linspace(0, (last - 1) // 2, _MIRRORED_PAIRS).astype(int))
@@ -24,8 +27,8 @@ def satellite_from_swath(longitude: Array, latitude: Array, scan: ScanGeometry) 
     start, end = first_side[lines, widest], last_side[lines, widest]
     middle = geodesy.unit(first_side[lines, narrowest] + last_side[lines, narrowest])
     if scan.kind == "conical":
-        axis = geodesy.unit(np.cross(start - middle, end - middle))
-        nadir = axis * np.sign(geodesy.dot(axis, middle))[:, np.newaxis]
+        arc = (geodesy.to_cartesian(*geodesy.from_normals(each)) for each in (start, middle, end))
+        nadir = geodesy.normals(*geodesy.to_geodetic(_circumcentre(*arc))[:2])
         off_nadir = np.deg2rad(scan.cone_angle_deg)
     else:
         nadir = middle
@@ -40,4 +43,16 @@ def satellite_from_swath(longitude: Array, latitude: Array, scan: ScanGeometry) 
         height_km += (reach / np.tan(off_nadir) + rise) / 2
     # A garbled line puts the satellite anywhere; these all flew between 790 and 900 km.
     height_km[~((height_km > 600) & (height_km < 1100))] = np.nan
+    if stored_height_km is not None:
+        height_km = np.where(np.abs(stored_height_km - height_km) < 50, stored_height_km, height_km)
     return below + height_km[:, np.newaxis] * nadir
+
+
+def _circumcentre(start: Array, middle: Array, end: Array) -> Array:
+    first, second = start - middle, end - middle
+    axis = np.cross(first, second)
+    weighted = (
+        second * geodesy.dot(first, first)[:, np.newaxis] - first * geodesy.dot(second, second)[:, np.newaxis]
+    )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return middle + np.cross(weighted, axis) / (2 * geodesy.dot(axis, axis))[:, np.newaxis]

@@ -97,6 +97,9 @@ class AtovsGranule(Granule):
         degrees[self._unlocated[lines]] = np.nan
         return valid_positions(degrees[..., 1], degrees[..., 0])
 
+    def stored_altitude_km(self, lines: slice) -> Array:
+        return _scaled(self.file.scans(lines)["altitude_hm"], 10)
+
     def stored_angles(self, body: Body, lines: slice) -> Pair:
         scans = self.file.scans(lines)
         zenith, azimuth = self._angle_pair(scans, body)
@@ -135,7 +138,7 @@ class AtovsGranule(Granule):
             "quality_indicator": self._line_field("quality_indicator", np.uint32),
             "scan_quality_flags": self._line_field("scan_quality_flags", np.uint32),
             "fov_quality_flags": Field(lambda lines: self.file.scans(lines)["fov_quality_flags"], np.uint32),
-            "satellite_altitude": Field(lambda lines: _scaled(self.file.scans(lines)["altitude_hm"], 10)),
+            "satellite_altitude": Field(self.stored_altitude_km),
         }
         for _, name, _ in self.layout.line:
             if name.endswith("_temperature"):

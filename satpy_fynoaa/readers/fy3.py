@@ -251,9 +251,7 @@ class Fy3Granule(Granule):
             and isinstance(slope[0], float)
             and 0 < slope[0] < 0.1
         ):
-            evidence = (
-                f"its slope is {slope[0]:.2g}, and stored values run from {known.min()} to {known.max()}"
-            )
+            evidence = f"slope {slope[0]:.2g}, stored values from {known.min()} to {known.max()}"
             if np.mean((known >= _POSSIBLE_HEIGHT_M[0]) & (known <= _POSSIBLE_HEIGHT_M[1])) > 0.999:
                 return np.where(missing, np.nan, stored), Decision(
                     "surface height", "stored in metres", evidence

@@ -15,6 +15,7 @@ from satpy_fynoaa.formats.elements import StoredOrbit
 from satpy_fynoaa.formats.source import Source
 from satpy_fynoaa.formats.times import without_corrupt
 from satpy_fynoaa.navigation.scan import ScanGeometry
+from satpy_fynoaa.navigation.track import satellite_from_swath
 
 ALL_LINES = slice(None)
 TEMPERATURE = "brightness_temperature"
@@ -93,6 +94,17 @@ class Granule(ABC):
     def tie_points(self, lines: slice) -> tuple[Array, Array, Array]:
         """Return the 0-based columns at which the file gives positions, and those positions."""
         return np.arange(self.scan.pixels), *self.stored_positions(lines)
+
+    def tie_solar_zenith(self, lines: slice) -> Array | None:
+        """Return the stored solar zeniths of a format that has them only at its tie points."""
+        return None
+
+    def stored_altitude_km(self, lines: slice) -> Array | None:
+        return None
+
+    def track(self, lines: slice, positions: Pair) -> Array:
+        """Return the satellite's Earth-fixed position for each line, from that line's positions."""
+        return satellite_from_swath(*positions, self.scan, self.stored_altitude_km(lines))
 
     def set_times(self, stored: Array, line_numbers: Array | None = None) -> None:
         """Keep the scan times that are not corrupt, and count the lines. Needs `header_span`."""

@@ -1,0 +1,160 @@
+"""Fitting an orbit and a scan to the positions that a file stores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyorbital.orbital import Orbital
+
+from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.formats.times import add_seconds
+from satpy_fynoaa.navigation import geodesy, orbit
+from satpy_fynoaa.navigation.conventions import UnusableOrbitError
+from satpy_fynoaa.navigation.scan import ScanGeometry, ground_points
+
+# The fit refines; it must not bend a wrong orbit into place.
+MAX_CLOCK_OFFSET_S = 30.0
+_MAX_ROLL_DEG = 2.0
+_MAX_SCAN_ANGLE_CHANGE_DEG = 1.5
+_GROUND_SPEED_KM_S = 6.6
+# Between conventions that fit alike, the one that needs less correction wins.
+_KM_PER_CLOCK_S = 0.05
+_KM_PER_ROLL_DEG = 2.0
+# A sweep shorter than this is seen from the middle of it, for a tenth of a degree at most.
+_BRIEF_SWEEP_S = 0.6
+_BLOCK_PIXELS = 1 << 15
+
+
+@dataclass(frozen=True)
+class FittedOrbit:
+    """An orbit with the corrections that make it meet a file. Residuals are medians, NaN if not fitted."""
+
+    orbital: Orbital
+    origin: str
+    scan: ScanGeometry
+    clock_offset_s: float = 0.0
+    roll_deg: float = 0.0
+    yaw_steered: bool = False
+    residual_km: float = np.nan
+    unfitted_residual_km: float = np.nan
+
+    def _state(self, times: Array) -> tuple[Array, Array, Array]:
+        """Return position, velocity over the ground and heading, each as (lines, 1, 3)."""
+        position, velocity = orbit.earth_fixed_state(self.orbital, add_seconds(times, self.clock_offset_s))
+        over_ground = orbit.ground_velocity(position, velocity)
+        heading = over_ground if self.yaw_steered else velocity
+        return position[:, np.newaxis], over_ground[:, np.newaxis], heading[:, np.newaxis]
+
+    def satellite_km(self, times: Array) -> Array:
+        """Return the satellite's position for each line, or for each pixel of a slow scan."""
+        position, velocity, _ = self._state(times)
+        fractions = self.scan.fractions() if self.scan.sweep_s > _BRIEF_SWEEP_S else np.array([0.5])
+        return position + velocity * (self.scan.sweep_s * fractions[:, np.newaxis])
+
+    def ground_km(self, times: Array, columns: Array | None = None) -> Array:
+        position, velocity, heading = self._state(times)
+        satellite = position + velocity * (self.scan.sweep_s * self.scan.fractions(columns)[:, np.newaxis])
+        return ground_points(satellite, heading, self.scan, self.scan.angles_deg(columns) + self.roll_deg)
+
+    def positions(self, times: Array) -> Pair:
+        positions = np.empty((2, len(times), self.scan.pixels), np.float32)
+        step = max(1, _BLOCK_PIXELS // self.scan.pixels)
+        for first in range(0, len(times), step):
+            block = slice(first, first + step)
+            positions[:, block] = geodesy.to_geodetic(self.ground_km(times[block]))[:2]
+        return positions[0], positions[1]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Stored positions as (lines, columns, 3). With no `columns`, they are the satellite's own."""
+
+    times: Array
+    columns: Array | None
+    points_km: Array
+
+    def misses_km(self, model: FittedOrbit) -> Array:
+        if self.columns is None:
+            modelled = model.satellite_km(self.times)
+        else:
+            modelled = model.ground_km(self.times, self.columns)
+        return np.nan_to_num((modelled - self.points_km)[np.isfinite(self.points_km[..., 0])], nan=1e4)
+
+    def residual_km(self, model: FittedOrbit) -> float:
+        return float(np.median(np.linalg.norm(self.misses_km(model), axis=-1)))
+
+
+def tolerance_km(scan: ScanGeometry) -> float:
+    """Return how far off an orbit may still be after fitting: a few AVHRR pixels, or part of a footprint."""
+    return 5.0 if max(scan.footprint_km) < 5 else 12.0
+
+
+def fit_orbit(candidates: Mapping[str, Orbital], scan: ScanGeometry, evidence: Evidence) -> FittedOrbit:
+    """Return the candidate that meets the stored positions, with the clock and the scan refined."""
+    mirrored = replace(scan, first_angle_deg=-scan.first_angle_deg)
+    starts = []
+    for origin, orbital in candidates.items():
+        models = [FittedOrbit(orbital, origin, each) for each in (scan, mirrored)]
+        measured = [replace(model, unfitted_residual_km=evidence.residual_km(model)) for model in models]
+        starts.append(min(measured, key=lambda model: model.unfitted_residual_km))
+    starts.sort(key=lambda model: model.unfitted_residual_km)
+    nearest_km = starts[0].unfitted_residual_km
+    if nearest_km > 1.2 * MAX_CLOCK_OFFSET_S * _GROUND_SPEED_KM_S:
+        raise UnusableOrbitError(f"the orbit misses the file's own positions by {nearest_km:,.0f} km")
+
+    rivals = [model for model in starts[:4] if model.unfitted_residual_km < 3 * nearest_km + 2]
+    best = min((_refined(model, evidence) for model in rivals), key=_cost_km)
+    if evidence.columns is not None:  # Metop turns to fly along its ground track; NOAA's satellites do not
+        best = min(
+            best, _refined(replace(best, scan=_nominal(scan, best), yaw_steered=True), evidence), key=_cost_km
+        )
+    if best.residual_km > tolerance_km(scan):
+        raise UnusableOrbitError(
+            f"the orbit misses the file's own positions by {best.residual_km:,.0f} km after fitting"
+        )
+    return best
+
+
+def _nominal(scan: ScanGeometry, fitted: FittedOrbit) -> ScanGeometry:
+    return replace(
+        scan, first_angle_deg=float(np.copysign(scan.first_angle_deg, fitted.scan.first_angle_deg))
+    )
+
+
+def _cost_km(model: FittedOrbit) -> float:
+    return (
+        model.residual_km
+        + _KM_PER_CLOCK_S * abs(model.clock_offset_s)
+        + _KM_PER_ROLL_DEG * abs(model.roll_deg)
+    )
+
+
+def _refined(start: FittedOrbit, evidence: Evidence) -> FittedOrbit:
+    from scipy.optimize import least_squares
+
+    scan = start.scan
+
+    def model(values: Array) -> FittedOrbit:
+        if len(values) == 1:
+            return replace(start, clock_offset_s=float(values[0]))
+        clock_s, roll_deg, angle_deg, sweep_s = values.tolist()
+        refined = replace(
+            scan, first_angle_deg=scan.first_angle_deg + angle_deg, sweep_s=scan.sweep_s + sweep_s
+        )
+        return replace(start, scan=refined, clock_offset_s=clock_s, roll_deg=roll_deg)
+
+    # A skewed scan may be a yaw as well as a slow sweep, so the sweep may come out a little negative.
+    limits = np.array([MAX_CLOCK_OFFSET_S, _MAX_ROLL_DEG, _MAX_SCAN_ANGLE_CHANGE_DEG, scan.line_period_s + 1])
+    limits = limits[: 1 if evidence.columns is None else 4]
+    # The values are offset by their limits, because the difference steps are relative and times are whole µs.
+    solution = least_squares(
+        lambda shifted: evidence.misses_km(model(shifted - 2 * limits)).ravel(),
+        2 * limits,
+        bounds=(limits, 3 * limits),
+        diff_step=1e-4,
+        loss="soft_l1",
+        ftol=1e-3,
+        max_nfev=25,
+    )
+    fitted = model(solution.x - 2 * limits)
+    return replace(fitted, residual_km=evidence.residual_km(fitted))

@@ -1,0 +1,82 @@
+import json
+
+import numpy as np
+import pytest
+from support import SAMPLES, atovs_file, fynoaa, mwri, mwts, needs_shared
+
+
+def checked(path):
+    result = fynoaa("check", path, "--json")
+    (report,) = json.loads(result.stdout)
+    failed = {each["check"]: each["detail"] for each in report["checks"] if each["status"] == "fail"}
+    assert result.exit_code == (not report["passed"]) == bool(failed)
+    return failed, report
+
+
+@needs_shared
+def test_every_sample_passes():
+    paths = [path for path in SAMPLES.iterdir() if path.is_file()]
+    result = fynoaa("check", *paths)
+    assert (result.exit_code, result.stdout.count("PASSED")) == (0, len(paths))
+
+
+def test_a_sound_file_passes_and_shows_its_evidence(tmp_path):
+    result = fynoaa("check", mwts()[0].write(tmp_path))
+    assert result.exit_code == 0
+    for text in (
+        "counted from noon",
+        "(channel, scan, pixel)",
+        "osculating elements of date",
+        "channel 13",
+        "PASSED",
+    ):
+        assert text in result.stdout
+
+
+def test_lines_are_counted(tmp_path):
+    numbers = np.array([*range(6), *range(9, 15)])
+    times = np.stack([np.full(12, 2012), np.full(12, 307), 23_400_000 + 8000 * numbers], axis=1)
+    flags = np.where(numbers == 2, 1 << 31, 0)
+    path = atovs_file(tmp_path, stored={"year_day_ms": times, "quality_indicator": flags})[0]
+    counts = checked(path)[1]["line_counts"]
+    assert (counts["read"], counts["missing"], counts["flagged"]) == (12, 3, 1)
+
+
+@pytest.mark.parametrize("header_too", [False, True])
+def test_a_12_hour_shift_is_caught(tmp_path, header_too):
+    times = [[2012, 307, 66_600_000 + 8000 * line] for line in range(12)]
+    header = {"start_year_day_ms": times[0], "end_year_day_ms": times[-1]} if header_too else {}
+    failed = checked(atovs_file(tmp_path, stored={"year_day_ms": times}, header=header)[0])[0]
+    assert set(failed) == {"solar zenith", "solar azimuth", *([] if header_too else ["scan times"])}
+
+
+def test_a_header_that_misleads_the_time_origin_is_caught(tmp_path):
+    content = mwts(start="2012-11-02T18:30")[0]
+    content.attributes |= {"Observing Beginning Time": "06:30:00", "Observing Ending Time": "06:30:57"}
+    assert {"solar zenith", "orbit"} <= set(checked(content.write(tmp_path))[0])
+
+
+def test_year_old_elements_are_caught(tmp_path):
+    content = mwts()[0]
+    content.attributes["EpochTime"] -= 10000
+    assert checked(content.write(tmp_path))[0] == {
+        "orbit": "the orbital elements are stale, 366 days from the pass; it is not used"
+    }
+
+
+@pytest.mark.parametrize("slope", [0.1, 0.001, 0.005, 0.015])
+def test_a_wrong_scale_is_caught(tmp_path, slope):
+    content = mwts()[0]
+    content.datasets["Earth_Obs_BT"].attributes["Slope"] = slope
+    assert "channel 5" in checked(content.write(tmp_path))[0]
+
+
+def test_a_wrong_scale_that_gives_possible_temperatures_is_caught(tmp_path):
+    content = mwri()[0]
+    content.datasets["89V_Res.1_TB"].attributes["Slope"] = 0.001
+    assert set(checked(content.write(tmp_path))[0]) == {"channel 89v_res1"}
+
+
+def test_an_unreadable_file_fails(tmp_path):
+    (tmp_path / "empty").touch()
+    assert checked(tmp_path / "empty")[0] == {"reading": f"{tmp_path / 'empty'}: the file is empty"}
