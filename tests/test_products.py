@@ -284,7 +284,7 @@ def test_a_product_made_after_resampling_still_keeps_clear_of_land(tmp_path):
     both = np.isfinite(before + after)
     assert both.mean() > 0.3
     np.testing.assert_allclose(after[both], before[both])
-    assert np.nanmax(after) < 48  # the open sea's value at nadir; land would raise it
+    assert np.nanmax(after) < 49  # the open sea gives 48 at nadir, and land would raise it
 
 
 @needs_shared

@@ -2,16 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.formats import atovs
+from satpy_fynoaa.formats.avhrr import TIE_COLUMNS
 from satpy_fynoaa.formats.fy3 import CRM_TEMPERATURES, MWRI_CHANNELS
 from satpy_fynoaa.formats.times import add_seconds
 from satpy_fynoaa.navigation import scan
@@ -20,6 +23,7 @@ from satpy_fynoaa.products import sounders
 from satpy_fynoaa.products.ground import Ground
 from satpy_fynoaa.simulation import emission, fy3
 from satpy_fynoaa.simulation.atovs import write_atovs
+from satpy_fynoaa.simulation.avhrr import write_klm, write_pod
 from satpy_fynoaa.simulation.overpass import Overpass, orbit_over, simulate_overpass
 from satpy_fynoaa.simulation.world import World
 
@@ -48,16 +52,22 @@ class _Flight:
     latitude: float
     time: str
 
-    def overpass(self, geometry: scan.ScanGeometry, start_s: float, end_s: float) -> Overpass:
+    def overpass(
+        self, geometry: scan.ScanGeometry, start_s: float, end_s: float, columns: Array | None = None
+    ) -> Overpass:
         orbital = orbit_over(self.longitude, self.latitude, self.time)
         start = add_seconds(np.datetime64(self.time), np.array([start_s]))[0]
-        return simulate_overpass(orbital, geometry, start, int((end_s - start_s) / geometry.line_period_s))
+        return simulate_overpass(
+            orbital, geometry, start, int((end_s - start_s) / geometry.line_period_s), columns
+        )
 
 
 _NOAA_19 = _Flight("NOAA-19", 123.0, 21.5, "2018-10-28T05:32:00")
 _NOAA_15 = _Flight("NOAA-15", 126.0, 21.5, "2018-10-28T05:41:00")
 _FY_3D = _Flight("FY-3D", 123.4, 21.5, "2018-10-28T05:35:00")
 _FY_3C = _Flight("FY-3C", 124.5, 21.5, "2018-10-28T05:27:00")
+# The POD format ended in 2007. This pass has dusk over China.
+_NOAA_14 = _Flight("NOAA-14", 108.0, 33.0, "2001-10-28T09:30:00")
 _SOUNDER_SPAN_S = (-200, 240)
 
 
@@ -167,6 +177,24 @@ def _mwri_crm(folder: Path) -> Iterator[Path]:
     yield fy3.mwri_crm_content(overpass, observed, matched=channels, land=land).write(folder)
 
 
+def _avhrr(
+    flight: _Flight,
+    geometry: scan.ScanGeometry,
+    span_s: tuple[float, float],
+    write: Callable[..., Path],
+    folder: Path,
+) -> Iterator[Path]:
+    # Flying the tie points alone and filling in between halves the time.
+    columns = TIE_COLUMNS[geometry.pixels]
+    ties = flight.overpass(geometry, *span_s, columns)
+    spline = CubicSpline(columns, np.eye(len(columns)), axis=1)(np.arange(geometry.pixels))
+    needed = ("longitude", "latitude", "sensor_zenith", "solar_zenith")
+    filled: dict[str, Any] = {name: (getattr(ties, name) @ spline).astype(np.float32) for name in needed}
+    overpass = replace(ties, **filled)
+    channels = emission.avhrr(_world(overpass, geometry.footprint_km[0]), overpass)
+    yield write(folder, ties, channels, platform_name=flight.platform_name)
+
+
 # NOAA-19's pass over the typhoon is 19,920 s into the day.
 _DAY_SPANS_S = [
     (orbit * _ORBIT_S - 19_920, (orbit + 1) * _ORBIT_S - 19_920) for orbit in range(_ORBITS_A_DAY)
@@ -175,6 +203,8 @@ _WRITERS: dict[str, Callable[[Path], Iterator[Path]]] = {
     "mwri_l1": _mwri_l1,
     "mwri_l2_crm": _mwri_crm,
     "mwts2_l1": _mwts,
+    "avhrr_l1b_pod": partial(_avhrr, _NOAA_14, scan.AVHRR_GAC, (-200, 200), write_pod),
+    "avhrr_l1b_klm": partial(_avhrr, _NOAA_19, scan.AVHRR, (-100, 110), write_klm),
     "hirs_l1c": partial(_level_1c, _NOAA_19, atovs.HIRS, scan.HIRS_4, "hirs", [_SOUNDER_SPAN_S]),
     "amsua_l1c": partial(_level_1c, _NOAA_19, atovs.AMSU_A, scan.AMSU_A, "amsua", [_SOUNDER_SPAN_S]),
     "amsub_l1c": partial(_level_1c, _NOAA_15, atovs.AMSU_B, scan.AMSU_B, "amsub", [_SOUNDER_SPAN_S]),
