@@ -1,0 +1,64 @@
+"""What makes two observations a pair."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+METHODS = ("all", "nearest", "footprint")
+SURFACES = ("land", "sea")
+DEFAULT_MIN_COVERAGE = 0.9
+# Nadir against 37 degrees. On real AMSU-A and MHS at 89 GHz, views that differ more disagree by up to 12 K.
+FOOTPRINT_PATH_DIFFERENCE = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criteria:
+    """The arguments of `collocate`, checked."""
+
+    max_time_s: float
+    max_distance_km: float | None = None
+    method: str = "all"
+    min_coverage: float | None = None
+    footprint_km: float | None = None
+    max_zenith_deg: float | None = None
+    max_path_difference: float | None = None
+    max_std: float | Mapping[str, float] | None = None
+    surface: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ValueError(f"the method is one of {', '.join(METHODS)}, not {self.method!r}")
+        if self.surface not in (None, *SURFACES):
+            raise ValueError(f"the surface is {' or '.join(SURFACES)}, not {self.surface!r}")
+        if self.method != "footprint":
+            if self.max_distance_km is None:
+                raise ValueError(f"the method {self.method!r} needs a distance limit")
+            if self.min_coverage is not None:
+                raise ValueError("a least coverage applies only to the method 'footprint'")
+        if self.max_time_s is None:
+            raise ValueError("a time limit is needed")
+        numbers = {name: value for name, value in self._given().items() if name not in ("method", "surface")}
+        for name, value in numbers.items():
+            for number in value.values() if isinstance(value, Mapping) else [value]:
+                if not number >= 0:
+                    raise ValueError(f"{name} must be zero or more, not {number}")
+        if self.least_coverage > 1:
+            raise ValueError(f"min_coverage is a fraction from 0 to 1, not {self.min_coverage}")
+        if self.footprint_km is not None and not 0 < self.footprint_km <= 1000:
+            raise ValueError(f"footprint_km must be above 0 and at most 1000, not {self.footprint_km}")
+
+    @property
+    def distance_km(self) -> float:
+        return math.inf if self.max_distance_km is None else self.max_distance_km
+
+    @property
+    def least_coverage(self) -> float:
+        return DEFAULT_MIN_COVERAGE if self.min_coverage is None else self.min_coverage
+
+    def as_attrs(self) -> dict[str, Any]:
+        return self._given() | ({"min_coverage": self.least_coverage} if self.method == "footprint" else {})
+
+    def _given(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,103 @@
+"""Writes pairs as they come, so that an archive of any length takes the memory of a few files."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.collocation.result import PAIR
+from satpy_fynoaa.netcdf import COMPRESSION, now
+from satpy_fynoaa.output import atomic_output
+
+SUFFIXES = (".nc", ".csv")
+
+_CHUNK_PAIRS = 1 << 13
+_TIME_ATTRS = {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "standard"}
+_TEXT_DIM = "name_length"
+
+
+class PairWriter:
+    """Appends to a NetCDF file. A variable that some of the parts lack is missing there."""
+
+    def __init__(self, file: netCDF4.Dataset, longest_name_bytes: int) -> None:
+        self._file = file
+        self.count = 0
+        file.createDimension(PAIR, None)
+        file.createDimension(_TEXT_DIM, longest_name_bytes)
+
+    def append(self, pairs: xr.Dataset) -> None:
+        rows = slice(self.count, self.count + pairs.sizes[PAIR])
+        coordinates = " ".join(str(name) for name in pairs.coords)
+        for name, variable in pairs.variables.items():
+            if name not in self._file.variables:
+                self._create(
+                    str(name), variable, {} if name in pairs.coords else {"coordinates": coordinates}
+                )
+            if variable.size:
+                self._file[name][rows] = self._encoded(variable.values)
+        for name in self._file.variables.keys() - pairs.variables.keys():
+            self._blank(self._file[name], rows)
+        self.count = rows.stop
+
+    def describe(self, attrs: Mapping[str, Any]) -> None:
+        self._file.setncatts({**attrs, "date_created": now()})
+
+    def _create(self, name: str, variable: xr.Variable, more_attrs: Mapping[str, str]) -> None:
+        attrs, dims = {**variable.attrs, **more_attrs}, tuple(map(str, variable.dims))
+        if variable.dtype.kind in "OU":
+            attrs, dims = attrs | {"_Encoding": "utf-8"}, (*dims, _TEXT_DIM)
+        elif variable.dtype.kind == "M":
+            attrs |= _TIME_ATTRS
+        dtype = self._encoded(variable.values[:0]).dtype
+        chunks = (_CHUNK_PAIRS, *(len(self._file.dimensions[dim]) for dim in dims[1:]))
+        fill = attrs.pop("_FillValue", np.nan if dtype.kind == "f" else None)
+        options: dict[str, Any] = {**COMPRESSION, "chunksizes": chunks, "fill_value": fill}
+        created = self._file.createVariable(name, dtype, dims, **options)
+        # The default cache would hold the last 16 MB of every variable.
+        created.set_var_chunk_cache(size=2 * int(np.prod(chunks)) * dtype.itemsize)
+        created.set_auto_maskandscale(False)
+        created.set_auto_chartostring(False)
+        created.setncatts(attrs)
+        self._blank(created, slice(0, self.count))
+
+    @staticmethod
+    def _blank(variable: netCDF4.Variable, rows: slice) -> None:
+        # Counts have no fill value, which would turn them to floats on reading.
+        if "_FillValue" not in variable.ncattrs() and rows.stop > rows.start:
+            variable[rows] = np.zeros((rows.stop - rows.start, *variable.shape[1:]), variable.dtype)
+
+    def _encoded(self, values: Array) -> Array:
+        if values.dtype.kind == "M":
+            return values.astype("M8[us]").view(np.int64)
+        if values.dtype.kind in "OU":
+            width = len(self._file.dimensions[_TEXT_DIM])
+            encoded = {name: name.encode(errors="replace") for name in set(values)}
+            return np.array([encoded[name] for name in values], f"S{width}").view("S1").reshape(-1, width)
+        return values.astype(np.uint8) if values.dtype.kind == "b" else values
+
+
+@contextmanager
+def pair_writer(path: Path, longest_name_bytes: int) -> Iterator[PairWriter]:
+    """Yield a writer whose file, NetCDF or CSV by its suffix, appears only once it is whole."""
+    with atomic_output(path) as temporary:
+        as_table = path.suffix.lower() == ".csv"
+        netcdf_path = temporary.with_suffix(".nc") if as_table else temporary
+        with netCDF4.Dataset(netcdf_path, "w") as file:
+            yield PairWriter(file, longest_name_bytes)
+        if as_table:
+            _write_table(netcdf_path, temporary)
+
+
+def _write_table(netcdf_path: Path, path: Path) -> None:
+    with (
+        xr.open_dataset(netcdf_path, engine="netcdf4", cache=False, decode_timedelta=False) as pairs,
+        path.open("w", encoding="utf-8", newline="") as file,
+    ):
+        for first in range(0, max(pairs.sizes[PAIR], 1), 8 * _CHUNK_PAIRS):
+            table = pairs.isel({PAIR: slice(first, first + 8 * _CHUNK_PAIRS)}).to_dataframe()
+            table.to_csv(file, header=not first, index=False, date_format="%Y-%m-%dT%H:%M:%S.%fZ")

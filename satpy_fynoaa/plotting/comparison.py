@@ -1,0 +1,168 @@
+"""The figure that compares two collocated channels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.collocation.comparison import channel_values, compare_channels
+from satpy_fynoaa.gridding.areas import area_for_swath, cell_coordinates
+from satpy_fynoaa.plotting import labels
+from satpy_fynoaa.plotting.maps import MapFigure
+from satpy_fynoaa.plotting.overlays import INK, LABEL_POINTS, draw_overlays, plain
+
+_BLUE, _RED = "#0b5cad", "#b3261e"
+_MAP_MARGIN_KM = 40
+_MOST_DOTS = 30_000
+_MOST_POSITION_BINS = 100
+_FEWEST_IN_A_BIN = 3
+
+
+def plot_comparison(pairs: xr.Dataset, primary: str | None = None, secondary: str | None = None) -> Figure:
+    """Draw a map of the matches, a density scatter, and the bias against scan position and scene value.
+
+    Args:
+        pairs: What `collocate` returned, or the file that `fynoaa collocate` wrote.
+        primary: The primary's channel. By default, the first that matches one of the secondary's.
+        secondary: The secondary's channel. By default, the one that matches.
+    """
+    named = primary is not None and secondary is not None
+    table = compare_channels(pairs, {str(primary): str(secondary)} if named else None)
+    for role, name in (("primary", primary), ("secondary", secondary)):
+        table = table if name is None else table[table[role] == str(name)]
+    if table.empty:
+        raise ValueError("no two such channels match in frequency or wavelength; name both")
+    if not table["count"].any():
+        raise ValueError("there is no pair in which both channels have a value")
+    return draw_comparison(pairs, table[table["count"] > 0].iloc[0].to_dict())
+
+
+def draw_comparison(pairs: xr.Dataset, statistics: Mapping[Any, Any]) -> Figure:
+    """Draw a row of `compare_channels`, from its pairs or from a sample of them."""
+    first, second, both = channel_values(pairs, (statistics["primary"], statistics["secondary"]))
+    difference = first - second
+    units = plain(statistics["units"])
+    in_units = f" ({units})" if units else ""
+    names = [_channel_label(pairs, role, statistics[role]) for role in ("primary", "secondary")]
+
+    figure = MapFigure(figsize=(11.5, 9), dpi=110, facecolor="white", layout="constrained")
+    (on_map, scatter), (by_position, by_scene) = figure.subplots(2, 2, height_ratios=(3, 2))
+    figure.suptitle(_title(pairs, names, both, statistics["count"]), color=INK, fontsize=12)
+    if labels.is_synthetic(pairs.attrs):
+        figure.supxlabel("synthetic data", x=0.99, ha="right", color=_RED, weight="bold", fontsize=11)
+    if not both.any():  # a rare channel may be absent from a sample
+        return figure
+
+    positions = (pairs[f"primary_{name}"].values[both] for name in ("longitude", "latitude"))
+    _draw_map(figure, on_map, *positions, difference=difference, label=f"Difference{in_units}")
+    _draw_density(figure, scatter, first, second, statistics)
+    scatter.set(xlabel=names[1] + in_units, ylabel=names[0] + in_units)
+
+    pixels = pairs["primary_pixel"].values[both]
+    width = 1 + np.ptp(pixels) // _MOST_POSITION_BINS
+    _draw_bias(by_position, pixels, pixels // width, difference, statistics["bias"])
+    by_position.set(xlabel="Primary scan position (from 0)", ylabel=f"Difference{in_units}")
+    by_position.xaxis.set_major_locator(MaxNLocator(integer=True))
+    # Binning by either side alone would turn its noise into a slope.
+    scene = (first + second) / 2
+    edges = np.histogram_bin_edges(scene, int(np.clip(np.sqrt(scene.size), 1, 25)))
+    _draw_bias(by_scene, scene, np.digitize(scene, edges[1:-1]), difference, statistics["bias"])
+    by_scene.set_xlabel(f"Scene {'temperature' if units == 'K' else 'value'}, mean of the two{in_units}")
+    by_scene.sharey(by_position)
+    by_scene.legend(fontsize=LABEL_POINTS, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False)
+    return figure
+
+
+def _channel_label(pairs: xr.Dataset, role: str, name: str) -> str:
+    source = labels.observation_line(
+        {key: pairs.attrs.get(f"{role}_{key}") for key in ("platform_name", "sensor")}
+    )
+    return plain(f"{source or role} {name}"[:60])
+
+
+def _title(pairs: xr.Dataset, names: list[str], both: Array, count: int) -> str:
+    attrs, notes = pairs.attrs, []
+    if both.any():
+        times = pd.to_datetime(pairs["primary_time"].values[both])
+        notes.append(labels.observation_line({"start_time": times.min(), "end_time": times.max()}))
+    limits = [
+        f"{attrs[name]:g} {unit}"
+        for name, unit in (("max_distance_km", "km"), ("max_time_s", "s"))
+        if name in attrs
+    ]
+    method = {"all": "all pairs", "nearest": "nearest views", "footprint": "footprint means"}.get(
+        attrs.get("method", "")
+    )
+    if method and limits:
+        notes.append(f"{method} within {' and '.join(limits)}")
+    if both.sum() < count:
+        notes.append(f"drawn from a random {both.sum():,}")
+    return f"{names[0]} minus {names[1]}\n{'  ·  '.join(notes)}"
+
+
+def _draw_map(figure: Figure, axes: Axes, *positions: Array, difference: Array, label: str) -> None:
+    shown = np.random.default_rng(0).permutation(difference.size)[:_MOST_DOTS]
+    longitude, latitude = (each[shown].astype(np.float64) for each in positions)
+    area = area_for_swath(longitude, latitude, _MAP_MARGIN_KM)
+    dots = axes.scatter(
+        *cell_coordinates(area, longitude, latitude),
+        c=difference[shown],
+        s=np.clip(12_000 / shown.size, 2, 36),
+        cmap="RdBu_r",
+        norm=CenteredNorm(halfrange=np.percentile(np.abs(difference), 98) or 1),
+        linewidths=0,
+    )
+    axes.set_facecolor("#d6d6d6")
+    draw_overlays(axes, area)
+    figure.colorbar(dots, ax=axes, label=label, extend="both", location="bottom", shrink=0.7, aspect=30)
+
+
+def _draw_density(
+    figure: Figure, axes: Axes, first: Array, second: Array, statistics: Mapping[Any, Any]
+) -> None:
+    values = np.concatenate([first, second])
+    ends = np.array([values.min(), values.max()]) + np.array([-1, 1]) * (0.04 * np.ptp(values) or 1)
+    edges = np.linspace(ends[0], ends[1], int(np.clip(2 * np.sqrt(first.size), 50, 120)))
+    counts = np.histogram2d(first, second, (edges, edges))[0]
+    density = axes.pcolormesh(
+        edges, edges, np.ma.masked_equal(counts, 0), norm=LogNorm(1, max(counts.max(), 2))
+    )
+    bar = figure.colorbar(
+        density, ax=axes, label="Pairs", shrink=0.8, format="%g", ticks=LogLocator(subs=(1, 2, 5))
+    )
+    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    axes.plot(ends, ends, color=INK, linewidth=0.7, label="1:1")
+    slope, intercept = statistics["slope"], statistics["intercept"]
+    if np.isfinite(slope):
+        line = f"y = {slope:.3f} x {'−' if intercept < 0 else '+'} {abs(intercept):.4g}"
+        axes.plot(ends, slope * ends + intercept, color=_RED, linewidth=0.9, linestyle="--", label=line)
+    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    axes.legend(loc="lower right", fontsize=LABEL_POINTS)
+    units = plain(statistics["units"])
+    lines = [f"{statistics['count']:,} pairs", f"bias {statistics['bias']:+.3g} {units}"]
+    lines += [f"std {statistics['std']:.3g} {units}", f"RMSE {statistics['rmse']:.3g} {units}"]
+    lines.append(f"r {statistics['correlation']:.3f}")
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    axes.text(0.03, 0.97, "\n".join(lines), transform=axes.transAxes, va="top", color=INK, bbox=box)
+
+
+def _draw_bias(axes: Axes, places: Array, bins: Array, difference: Array, bias: float) -> None:
+    groups = pd.DataFrame({"place": places, "difference": difference}).groupby(bins)
+    place, mean = groups["place"].mean(), groups["difference"].mean()
+    deviation = groups["difference"].std().where(groups.size() >= _FEWEST_IN_A_BIN)
+    axes.axhline(0, color=INK, linewidth=0.7)
+    axes.axhline(bias, color=_RED, linewidth=0.9, linestyle="--", label="overall bias")
+    style: dict[str, Any] = {"color": _BLUE, "markersize": 4, "linestyle": "none", "marker": "o"}
+    few = deviation.isna()
+    axes.errorbar(place[~few], mean[~few], deviation[~few], elinewidth=0.8, label="mean ± std", **style)
+    axes.plot(
+        place[few], mean[few], markerfacecolor="white", label=f"under {_FEWEST_IN_A_BIN} pairs", **style
+    )
+    axes.grid(alpha=0.25)
