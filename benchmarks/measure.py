@@ -61,7 +61,7 @@ def report(title: str, ours: Measurement, peers: dict[str, Measurement]) -> None
     print(f"\n{title}")
     for name, each in {"satpy_fynoaa": ours, **peers}.items():
         line = (
-            f"  {name:<28}{each.seconds:8.3f} s (first run {each.first_seconds:6.2f} s){each.peak_mb:7.0f} MB"
+            f"  {name:<34}{each.seconds:8.3f} s (first run {each.first_seconds:6.2f} s){each.peak_mb:7.0f} MB"
         )
         if each is not ours:
             line += f"   {each.seconds / ours.seconds:5.2f}x our time, "

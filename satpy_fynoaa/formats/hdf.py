@@ -82,7 +82,7 @@ class HdfFile:
 
         try:
             yield hdf4 if self.container == "HDF4" else hdf5
-        except FormatError:
+        except (FormatError, ImportError):
             raise
         except Exception as error:  # both libraries report damage as almost any exception
             subject = (

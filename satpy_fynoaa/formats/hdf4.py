@@ -1,71 +1,93 @@
-"""The pyhdf side of the HDF layer."""
+"""The HDF4 side of the HDF layer.
 
+The HDF4 library is not thread-safe, and a damaged file can crash or hang it. So it runs in one helper
+process, a call at a time, where that costs a FormatError instead of the user's session.
+"""
+
+import atexit
 import os
+import pickle
 import struct
+import subprocess
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyhdf.SD import SD
 
 from satpy_fynoaa.arrays import Array
 
-# The HDF4 library keeps global state, so only one thread may be inside it.
-_LOCK = threading.Lock()
+_TIMEOUT_S = 30.0
 _DESCRIPTOR = np.dtype([("tag", ">u2"), ("reference", ">u2"), ("offset", ">i4"), ("length", ">i4")])
 _UNUSED_TAG = 1
 
 
-@contextmanager
-def _opened(path: str) -> Iterator[SD]:
-    with _LOCK:
-        file = SD(path)
+class _Helper:
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self._lock = threading.Lock()
+        self._process: Any = None
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        with self._lock:
+            try:
+                if self._process is None or self._process.poll() is not None:
+                    self._start()
+                return self._exchange(name, arguments)
+            except BaseException:  # after any failure the library's state is not to be trusted
+                self.stop()
+                raise
+
+    def _start(self) -> None:
+        self.stop()
+        command = [sys.executable, "-P", str(Path(__file__).with_name("hdf4_worker.py"))]
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         try:
-            yield file
+            pickle.load(self._process.stdout)
+        except EOFError:
+            raise ImportError("the HDF4 helper did not start; does `import pyhdf.SD` work?") from None
+
+    def _exchange(self, name: str, arguments: tuple[Any, ...]) -> Any:
+        watchdog = threading.Timer(_TIMEOUT_S, self._process.kill)
+        watchdog.start()
+        try:
+            pickle.dump((name, arguments), self._process.stdin)
+            self._process.stdin.flush()
+            error, result = pickle.load(self._process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            error = "the HDF4 library crashed or hung on it"
         finally:
-            file.end()
+            watchdog.cancel()
+        if error is not None:
+            raise ValueError(error)
+        return result
+
+    def stop(self) -> None:
+        if self._process is not None:
+            with suppress(OSError), self._process as process:
+                process.kill()
+            self._process = None
 
 
-@contextmanager
-def _selected(file: SD, address: int) -> Iterator[Any]:
-    dataset = file.select(address)
-    try:
-        yield dataset
-    finally:
-        dataset.endaccess()
+_helper = _Helper()
+atexit.register(_helper.stop)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_helper.forget)
 
 
 def catalogue(path: str) -> tuple[dict[Any, Any], list[tuple[str, Any, tuple[int, ...]]]]:
     """Return the global attributes, and each dataset's name, address and shape."""
     _require_whole(path)
-    with _opened(path) as file:
-        variables = [
-            (name, address, tuple(shape)) for name, (_, shape, _, address) in file.datasets().items()
-        ]
-        return _attributes(file), variables
+    return _helper.call("catalogue", path)
 
 
 def read(path: str, address: int, index: tuple[slice | int, ...]) -> tuple[Array, dict[Any, Any]]:
-    with _opened(path) as file, _selected(file, address) as dataset:
-        shape = np.atleast_1d(dataset.info()[2]).tolist()
-        parts = [*index, *[slice(None)] * (len(shape) - len(index))]
-        spans = [
-            range(size)[part] if isinstance(part, slice) else [part]
-            for part, size in zip(parts, shape, strict=True)
-        ]
-        values = dataset.get([span[0] for span in spans], [len(span) for span in spans])
-        kept = [len(span) for span, part in zip(spans, parts, strict=True) if isinstance(part, slice)]
-        return np.reshape(values, kept), _attributes(dataset)
-
-
-def _attributes(owner: Any) -> dict[Any, Any]:
-    # pyhdf makes one character of each byte, whatever the encoding.
-    return {
-        name: value.encode("latin-1", "replace") if isinstance(value, str) else value
-        for name, value in owner.attributes().items()
-    }
+    return _helper.call("read", path, address, index)
 
 
 def _require_whole(path: str) -> None:

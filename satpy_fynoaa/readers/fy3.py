@@ -239,7 +239,7 @@ class Fy3Granule(Granule):
         return np.where(np.isin(stored, known) & ~missing, stored, np.uint8(CLASS_FILL))
 
     def _read_heights(self) -> tuple[Array, Decision]:
-        """Ignore a slope under which the stored integers could not reach a mountain, if they fit as metres."""
+        """Ignore a slope that would cap heights at a few hundred metres, if the values fit as metres."""
         assert self._heights is not None
         described = fy3.Scaling(fill=-32767)
         stored, missing, attributes = self.file.read_stored(self._heights, (), described.fill)
