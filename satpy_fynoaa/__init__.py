@@ -7,8 +7,13 @@ from satpy_fynoaa.errors import FormatError, FormatWarning
 
 if TYPE_CHECKING:
     from satpy_fynoaa.collocation.api import collocate
+    from satpy_fynoaa.collocation.comparison import compare_channels
+    from satpy_fynoaa.collocation.merging import merge_scenes
+    from satpy_fynoaa.collocation.overpasses import find_overpasses
     from satpy_fynoaa.gridding.api import grid
     from satpy_fynoaa.gridding.resampler import FootprintResampler
+    from satpy_fynoaa.plotting.api import plot_map
+    from satpy_fynoaa.plotting.comparison import plot_comparison
     from satpy_fynoaa.readers.opening import open_scene
 
 __version__ = "0.1.0"
@@ -17,16 +22,26 @@ __all__ = [
     "FormatError",
     "FormatWarning",
     "collocate",
+    "compare_channels",
+    "find_overpasses",
     "grid",
+    "merge_scenes",
     "open_scene",
+    "plot_comparison",
+    "plot_map",
 ]
 
 # Satpy imports this package whenever it looks for any reader, so the heavy names load on first use.
 _HOMES = {
     "FootprintResampler": "gridding.resampler",
     "collocate": "collocation.api",
+    "compare_channels": "collocation.comparison",
+    "find_overpasses": "collocation.overpasses",
     "grid": "gridding.api",
+    "merge_scenes": "collocation.merging",
     "open_scene": "readers.opening",
+    "plot_comparison": "plotting.comparison",
+    "plot_map": "plotting.api",
 }
 
 
