@@ -308,7 +308,6 @@ def test_computed_angles_meet_the_real_observations(path):
     zenith, azimuth = solar_angles(*positions, granule.times)
     stored_zenith, stored_azimuth = granule.stored_angles("solar", ALL_LINES)
     assert np.abs(zenith - stored_zenith).max() < 0.35
-    # As an arc on the sky: beside the zenith and the nadir, any azimuth is right.
-    assert (azimuth_error(azimuth, stored_azimuth) * np.sin(np.deg2rad(zenith))).max() < 0.35
+    assert azimuth_error(azimuth, stored_azimuth).max() < 0.35
     view = sensor_angles(*positions, granule.track(ALL_LINES, positions))[0]
     assert np.abs(view - granule.stored_angles("sensor", ALL_LINES)[0]).max() < 0.5

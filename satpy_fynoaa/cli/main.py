@@ -1,7 +1,6 @@
 """The entry point. Commands import the library inside their bodies, so that --help answers at once."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -21,8 +20,7 @@ app = typer.Typer(
 # Each is a function of that name in a module of that name.
 COMMANDS = ("info", "check", "image", "convert", "grid", "collocate", "overpasses", "demo")
 for name in COMMANDS:
-    if find_spec(f"satpy_fynoaa.cli.{name}"):
-        app.command()(guarded(getattr(import_module(f"satpy_fynoaa.cli.{name}"), name)))
+    app.command()(guarded(getattr(import_module(f"satpy_fynoaa.cli.{name}"), name)))
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,5 +1,6 @@
 """Files of fixed-length records, one a scan line."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,10 +18,18 @@ def record_type(fields: Sequence[tuple[int, str, Any]], byte_order: str, unit_by
     return np.dtype(
         {
             "names": [name for _, name, _ in fields],
-            "formats": [np.dtype(kind).newbyteorder(byte_order) for _, _, kind in fields],  # type: ignore[call-overload]
+            "formats": [_field_type(kind).newbyteorder(byte_order) for _, _, kind in fields],  # type: ignore[call-overload]
             "offsets": [(position - 1) * unit_bytes for position, _, _ in fields],
         }
     )
+
+
+def _field_type(kind: Any) -> np.dtype:
+    # numpy would read the shape of "(56,2)i4" with the ast module, which is not thread-safe in Python 3.11.
+    shaped = re.fullmatch(r"\(?([\d,]+)\)?([A-Za-z]\d+)", kind) if isinstance(kind, str) else None
+    if shaped is None:
+        return np.dtype(kind)
+    return np.dtype((shaped[2], tuple(int(size) for size in shaped[1].split(",") if size)))
 
 
 def record_as_dict(record: Any) -> dict[str, Any]:

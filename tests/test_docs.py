@@ -1,0 +1,145 @@
+"""The manual is true. Run this file as a script to rewrite docs/datasets.md from the readers' YAML."""
+
+import ast
+import re
+import shlex
+import shutil
+
+import matplotlib.pyplot as plt
+import pytest
+from satpy.readers.core.config import configs_for_reader
+from satpy.readers.core.loading import load_reader
+from support import ROOT, fynoaa
+
+import satpy_fynoaa
+from satpy_fynoaa import limits
+from satpy_fynoaa.cli.main import COMMANDS
+from satpy_fynoaa.configuration import load_table
+from satpy_fynoaa.readers.identify import READERS
+from satpy_fynoaa.simulation.demo import write_demo_data
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DATASETS_PAGE = ROOT / "docs" / "datasets.md"
+LAYERS = [
+    "errors limits arrays configuration output",
+    "formats",
+    "calibration",
+    "navigation",
+    "readers",
+    "products",
+    "checking selection batch netcdf conversion",
+    "gridding collocation plotting",
+    "simulation",
+    "cli",
+]
+
+
+def table(datasets):
+    rows = {}
+    for name, info in datasets.items():
+        meaning = info["long_name"] + (f" (the same as `{info['alias_of']}`)" if "alias_of" in info else "")
+        meaning += "".join(f"; {value} {label}" for label, value in info.get("flag_values", {}).items())
+        calibrations = info.get("calibration", {})
+        units = ", ".join(f"`{each}` {detail['units']}" for each, detail in calibrations.items())
+        units = units or info.get("units", "bits" if "flag_masks" in info else "")
+        rows.setdefault((meaning, units), []).append(f"`{name}`")
+    lines = ["| Dataset | Meaning | Calibrations and units |", "|---|---|---|"]
+    for (meaning, units), names in rows.items():
+        lines.append(f"| {' … '.join(dict.fromkeys([names[0], names[-1]]))} | {meaning} | {units} |")
+    return "\n".join(lines)
+
+
+def datasets_page():
+    common = load_table("datasets/geometry.yaml")
+    parts = [
+        "# Datasets",
+        "Made from the readers' YAML files by `python tests/test_docs.py`. A file offers those that it holds;\n"
+        "`fynoaa info` lists them. A dataset's first calibration is its default. Names may end in `.gz` or `.bz2`.",
+        "## Every reader",
+        table(common),
+    ]
+    for name in READERS:
+        reader = load_reader(next(configs_for_reader(name)))
+        patterns = (each for each in reader.file_patterns if not each.endswith((".gz", ".bz2")))
+        parts += [
+            f"## `{name}`",
+            f"{reader.info['long_name']}. Sensor: {', '.join(reader.info['sensors'])}. File names:",
+            "\n".join(["```text", *(each.replace("\\", "/") for each in patterns), "```"]),
+            table({key: info for key, info in reader.datasets.items() if key not in common}),
+        ]
+    return "\n\n".join(parts) + "\n"
+
+
+def test_the_dataset_tables_match_the_yaml():
+    assert DATASETS_PAGE.read_text(encoding="utf-8") == datasets_page()
+
+
+@pytest.fixture(scope="module")
+def demo_data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docs") / "data"
+    write_demo_data(folder)
+    return folder
+
+
+def examples(page):
+    blocks = re.findall(
+        r"^```(python|sh)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+    for language, block in blocks:
+        if language == "python":
+            yield block
+        else:
+            commands = (shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines())
+            # The demo has a test of its own.
+            yield from (words[1:] for words in commands if words[:1] == ["fynoaa"] and words[1] != "demo")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_examples_run(page, demo_data, tmp_path, monkeypatch):
+    shutil.copytree(demo_data, tmp_path / "demo" / "data")
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "example"}
+    for example in examples(page):
+        if isinstance(example, str):
+            exec(compile(example, page.name, "exec"), namespace)
+        else:
+            result = fynoaa(*example)
+            assert result.exit_code == 0, (example, result.stderr)
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_covers_every_page_name_command_and_limit():
+    readme, manual = (
+        PAGES[0].read_text(encoding="utf-8"),
+        "".join(page.read_text(encoding="utf-8") for page in PAGES),
+    )
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    wanted = [*satpy_fynoaa.__all__, *(f"fynoaa {command}" for command in COMMANDS)]
+    wanted += [f"{limits.MAX_LINES:,}", f"{limits.MAX_DECOMPRESSED_BYTES >> 30} GiB"]
+    wanted += [f"{count // 10**6} million" for count in (limits.MAX_GRID_CELLS, limits.MAX_PAIRS)]
+    assert [text for text in wanted if text not in manual] == []
+
+
+def test_layers_import_only_from_those_above():
+    depth = {name: index for index, layer in enumerate(LAYERS) for name in layer.split()}
+    package, wrong = ROOT / "satpy_fynoaa", []
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            parts = node.module.split(".") if isinstance(node, ast.ImportFrom) else [""]
+            if parts[0] == "satpy_fynoaa":
+                imported = parts[1:2] or [each.name for each in node.names]
+                wrong += [(path.name, name) for name in imported if depth.get(name, 0) > depth[own]]
+            elif parts[0] == "satpy" and depth[own] < depth["readers"]:
+                wrong.append((path.name, "satpy"))
+    assert wrong == []
+
+
+if __name__ == "__main__":
+    DATASETS_PAGE.write_text(datasets_page(), encoding="utf-8")
