@@ -53,8 +53,9 @@ def datasets_page():
     common = load_table("datasets/geometry.yaml")
     parts = [
         "# Datasets",
-        "Made from the readers' YAML files by `python tests/test_docs.py`. A file offers those that it holds;\n"
-        "`fynoaa info` lists them. A dataset's first calibration is its default. Names may end in `.gz` or `.bz2`.",
+        "Made from the readers' YAML files by `python tests/test_docs.py`. A file offers those that it\n"
+        "holds; `fynoaa info` lists them. A dataset's first calibration is its default. File names may also\n"
+        "end in `.gz` or `.bz2`.",
         "## Every reader",
         table(common),
     ]
