@@ -31,12 +31,12 @@ START = np.datetime64("2023-03-01T00:00:00", "ms")
 def run(folder: Path) -> None:
     days = _write_days(folder)
     everything = [path for day in days for path in day]
-    ours = measure(_grid, days[0], runs=3)
-    peer = measure(_satpy_loop, days[0], runs=1)
+    ours = measure(_grid, days[0], runs=2, prepare=_warmed)
+    peer = measure(_satpy_loop, days[0], runs=1, prepare=_warmed)
     report("A day of MWRI, ten channels, to 0.25 degrees", ours, {"Satpy Scenes, bucket_avg": peer})
     print(f"  global mean of 89h: {ours.result:.2f} K, and Satpy's {peer.result:.2f} K")
-    _report_growth("Ten days into one mean", ours, measure(_grid, everything, runs=2))
-    one, ten = (measure(_daily_files, paths, folder / "out", runs=2) for paths in (days[0], everything))
+    _report_growth("Ten days into one mean", ours, measure(_grid, everything, runs=1, prepare=_warmed))
+    one, ten = (measure(_daily_files, paths, runs=1, prepare=_warmed) for paths in (days[0], everything))
     _report_growth("Ten days into daily NetCDF files", one, ten)
 
 
@@ -67,11 +67,18 @@ def _write_days(folder: Path) -> list[list[Path]]:
     return days
 
 
+def _warmed(paths: list[Path]) -> list[Path]:
+    """Load libraries and tables before the clock starts, as that would flatter ten days against one."""
+    grid(paths[:1], "89h", 10.0)
+    return paths
+
+
 def _grid(paths: list[Path]) -> float:
     return float(grid(paths, MWRI_CHANNELS, 0.25, strict=True)["mean_89h"].mean())
 
 
-def _daily_files(paths: list[Path], output: Path) -> None:
+def _daily_files(paths: list[Path]) -> None:
+    output = paths[0].parent / "daily"
     products = [f"--product={name}" for name in MWRI_CHANNELS]
     arguments = ["grid", *map(str, paths), *products, "--period=day", f"--output={output}", "--strict", "-q"]
     with contextlib.redirect_stdout(io.StringIO()):

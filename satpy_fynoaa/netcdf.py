@@ -5,7 +5,8 @@ import json
 import os
 import re
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from enum import Enum
 from typing import Any
 
@@ -122,9 +123,22 @@ def cf_encoding(dataset: xr.Dataset) -> dict[Any, dict[str, Any]]:
 def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str], **options: Any) -> None:
     """Write compressed NetCDF-4 under a temporary name, and rename it. `options` go to `to_netcdf`."""
     stamped, encoding = dataset.assign_attrs(date_created=now()), cf_encoding(dataset)
-    with _library_lock, atomic_output(path) as temporary:
+    with _library_lock, naming_failures(path), atomic_output(path) as temporary:
         pending = stamped.to_netcdf(temporary, engine="netcdf4", encoding=encoding, compute=False, **options)
         pending.compute(scheduler="synchronous")
+
+
+@contextmanager
+def naming_failures(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Name the output in a failure to write it; netCDF-C calls a full disk a RuntimeError."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, OSError):
+            raise OSError(f"{path}: cannot be written: {error.strerror or error}") from error
+        if str(error).startswith("NetCDF"):
+            raise OSError(f"{path}: cannot be written ({error}); is the disk full?") from error
+        raise
 
 
 def now() -> str:

@@ -61,7 +61,9 @@ def describe(request: Request, examples: Iterable[FileLike]) -> list[Entry]:
 
 def _entry(name: str, dataset: xr.DataArray, scene: Scene, request: Request) -> Entry:
     is_class = dataset.dtype.kind in "iu"
-    if (is_class or name in _CIRCULAR) and not set(AVERAGES).isdisjoint(request.statistics):
+    if (is_class or dataset.attrs.get("standard_name") in _CIRCULAR) and not set(AVERAGES).isdisjoint(
+        request.statistics
+    ):
         nature = "holds flags, classes or whole counts" if is_class else "wraps at 360 degrees"
         raise ValueError(f"{name!r} {nature}, so it has no mean or std; use latest or nearest_nadir")
     reader = scene_reader(scene)

@@ -1,27 +1,15 @@
-"""Which cell of an area holds each position, and where each cell is."""
+"""Which cell of an area holds each position."""
 
 import numpy as np
 from pyresample.geometry import AreaDefinition
 
-from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.gridding.areas import to_projection
 
 
 def is_longitude_latitude(area: AreaDefinition) -> bool:
     """Tell whether the area's own coordinates are the ordinary longitude and latitude."""
     return area.crs.is_geographic and not area.crs.is_derived and not area.crs.prime_meridian.longitude
-
-
-def centre_positions(area: AreaDefinition, cells: Array) -> Pair:
-    """Return the longitude and latitude of flat cells, not finite off the Earth."""
-    rows, columns = np.divmod(cells, area.width)
-    left, _, _, top = area.area_extent
-    x, y = left + (columns + 0.5) * area.pixel_size_x, top - (rows + 0.5) * area.pixel_size_y
-    return (
-        (x, y)
-        if is_longitude_latitude(area)
-        else to_projection(area.crs).transform(x, y, direction="INVERSE")
-    )
 
 
 def holding_cells(area: AreaDefinition, longitude: Array, latitude: Array) -> Array:

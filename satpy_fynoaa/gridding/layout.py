@@ -10,8 +10,9 @@ import xarray as xr
 from pyresample.geometry import AreaDefinition
 
 from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.gridding.areas import cell_positions
 from satpy_fynoaa.gridding.catalogue import Entry
-from satpy_fynoaa.gridding.cells import centre_positions, is_longitude_latitude
+from satpy_fynoaa.gridding.cells import is_longitude_latitude
 from satpy_fynoaa.gridding.periods import Period
 from satpy_fynoaa.gridding.request import DIRECTIONS, Request
 from satpy_fynoaa.gridding.statistics import Totals
@@ -143,10 +144,9 @@ def _area_coords(area: AreaDefinition) -> dict[str, xr.Variable]:
             units = {1: "m", 1000: "km"}.get(metres, f"{metres} m")
             attrs = {"standard_name": f"projection_{name}_coordinate", "units": units}
         coords |= _axis(name, name.upper(), edges, attrs | {"long_name": f"{name} of the projection"})
-    positions = centre_positions(area, np.arange(area.size).reshape(area.shape))
+    positions = cell_positions(area, *np.meshgrid(np.arange(area.width), np.arange(area.height)))
     for name, degrees, attrs in zip(("lon", "lat"), positions, (_LONGITUDE, _LATITUDE), strict=True):
-        on_earth = np.where(np.isfinite(degrees), degrees, np.nan).astype(np.float32)
-        coords[name] = xr.Variable(("y", "x"), on_earth, attrs, dict(COMPRESSION))
+        coords[name] = xr.Variable(("y", "x"), degrees.astype(np.float32), attrs, dict(COMPRESSION))
     return coords
 
 

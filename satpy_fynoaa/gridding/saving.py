@@ -17,7 +17,7 @@ from satpy_fynoaa.errors import warn
 from satpy_fynoaa.gridding.layout import DIGEST_ATTRIBUTE, is_empty, layers
 from satpy_fynoaa.gridding.periods import Period
 from satpy_fynoaa.gridding.reduction import Reduction
-from satpy_fynoaa.netcdf import now
+from satpy_fynoaa.netcdf import naming_failures, now
 from satpy_fynoaa.output import atomic_output, safe_name
 
 
@@ -89,7 +89,8 @@ def save(
                 dataset = next(grids)
                 if period == periods[-1]:
                     dataset.attrs = reduction.attrs(periods) | {"date_created": now()}
-                _FORMATS[destination.format].write(dataset, temporary)
+                with naming_failures(path):
+                    _FORMATS[destination.format].write(dataset, temporary)
                 if all(is_empty(each) for each in dataset.data_vars.values()):
                     warn(path, f"no valid observation from {period.start} to {period.end} is on the grid")
                 if quicklook:
@@ -175,16 +176,21 @@ def _write_geotiff(dataset: xr.Dataset, path: Path) -> None:
         "bigtiff": "if_safer",
         "overview_resampling": "nearest",
     }
-    with rasterio.open(path, "w", "COG", width, height, len(bands), **profile) as file:
-        for index, (name, band) in enumerate(bands.items(), 1):
-            values = band.values.astype(profile["dtype"])
-            if "_FillValue" in band.attrs:
-                values[band.values == band.attrs["_FillValue"]] = np.nan
-            file.write(values, index)
-            file.set_band_description(index, name)
-            file.set_band_unit(index, band.attrs.get("units", ""))
-            file.update_tags(index, long_name=band.attrs["long_name"])
-        file.update_tags(**{name: value for name, value in dataset.attrs.items() if name != "Conventions"})
+    # GDAL only logs a full disk, so it writes to memory and Python to the file.
+    with rasterio.MemoryFile() as memory:
+        with memory.open("COG", width, height, len(bands), **profile) as file:
+            for index, (name, band) in enumerate(bands.items(), 1):
+                values = band.values.astype(profile["dtype"])
+                if "_FillValue" in band.attrs:
+                    values[band.values == band.attrs["_FillValue"]] = np.nan
+                file.write(values, index)
+                file.set_band_description(index, name)
+                file.set_band_unit(index, band.attrs.get("units", ""))
+                file.update_tags(index, long_name=band.attrs["long_name"])
+            file.update_tags(
+                **{name: value for name, value in dataset.attrs.items() if name != "Conventions"}
+            )
+        path.write_bytes(memory.getbuffer())
 
 
 def _geotiff_attrs(path: Path) -> Mapping[str, Any]:

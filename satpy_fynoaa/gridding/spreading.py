@@ -6,8 +6,8 @@ import numpy as np
 from pyresample.geometry import AreaDefinition
 
 from satpy_fynoaa.arrays import Array, Pair
-from satpy_fynoaa.gridding.areas import KM_PER_DEGREE, cell_coordinates
-from satpy_fynoaa.gridding.cells import centre_positions, holding_cells, is_longitude_latitude
+from satpy_fynoaa.gridding.areas import KM_PER_DEGREE, cell_coordinates, cell_positions
+from satpy_fynoaa.gridding.cells import holding_cells, is_longitude_latitude
 from satpy_fynoaa.navigation import geodesy
 from satpy_fynoaa.navigation.footprint import Ellipses, footprint_ellipses
 from satpy_fynoaa.navigation.sampling import measure_sampling
@@ -36,7 +36,8 @@ def covered_cells(
 
     def squared_radii(observations: Array, cells: Array) -> Array:
         distinct, which = np.unique(cells, return_inverse=True)
-        centres_km = geodesy.normals(*centre_positions(area, distinct))[which] * geodesy.MEAN_RADIUS_KM
+        rows, columns = np.divmod(distinct, area.width)
+        centres_km = geodesy.normals(*cell_positions(area, columns, rows))[which] * geodesy.MEAN_RADIUS_KM
         return (geodesy.dot(centres_km, along[observations]) / along_km[observations]) ** 2 + (
             geodesy.dot(centres_km, across[observations]) / across_km[observations]
         ) ** 2

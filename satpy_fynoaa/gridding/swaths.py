@@ -14,7 +14,6 @@ from satpy_fynoaa.formats.source import FileLike
 from satpy_fynoaa.formats.times import add_seconds, seconds_between, typical_step_s
 from satpy_fynoaa.gridding.catalogue import Entry
 from satpy_fynoaa.gridding.request import Request
-from satpy_fynoaa.navigation.track import satellite_from_swath
 from satpy_fynoaa.readers.granule import Granule
 from satpy_fynoaa.readers.identify import IdentifiedFile
 from satpy_fynoaa.readers.lazy import line_blocks
@@ -87,9 +86,11 @@ class Swath:
     @cached_property
     def descending(self) -> Array:
         """Whether the satellite flies south, on each line."""
-        blocks = (self.navigator.positions(lines) for lines in line_blocks(self.granule.shape))
+        blocks = line_blocks(self.granule.shape)
         # The satellite's own track: a conical scan looks two minutes ahead of it.
-        satellite = np.concatenate([satellite_from_swath(*each, self.granule.scan) for each in blocks])
+        satellite = np.concatenate(
+            [self.granule.track(each, self.navigator.positions(each)) for each in blocks]
+        )
         northing = satellite[:, 2] / np.linalg.norm(satellite, axis=1)
         located = np.flatnonzero(np.isfinite(northing))
         located = located[np.argsort(self.times[located], kind="stable")]

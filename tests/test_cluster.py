@@ -1,0 +1,59 @@
+"""The same results from worker processes as from threads."""
+
+import gzip
+
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+from every_format import FORMATS
+from support import atovs_file, fynoaa
+
+from satpy_fynoaa import FormatWarning, grid
+from satpy_fynoaa.gridding.statistics import STATISTICS
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=2,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as started:
+        yield started
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_format(cluster, tmp_path, name):
+    kind = FORMATS[name]
+    paths = [kind.file(tmp_path, start=f"2004-11-02T0{hour}:30")[0] for hour in (6, 8)]
+    (tmp_path / "copy.gz").write_bytes(gzip.compress(paths[0].read_bytes(), 1))
+    # The angle goes through a Scene, and the channel does not.
+    datasets = [kind.channel, "sensor_zenith_angle"] if name == "mwts2_l1-HDF4" else [kind.channel]
+    arguments = (tmp_path, datasets, (100, 10, 140, 40), STATISTICS)
+    remote = grid(*arguments, scheduler=cluster.scheduler_address)
+    xr.testing.assert_identical(remote, grid(*arguments))
+    assert remote[f"count_{kind.channel}"].sum() == 2 * np.prod(kind.file(tmp_path)[1].shape)
+
+
+def test_the_active_client_does_the_work_and_its_warnings_come_back(cluster, tmp_path):
+    path, *_ = atovs_file(tmp_path / "a")
+    path.write_bytes(path.read_bytes()[:-100])
+    before = cluster.scheduler.n_tasks
+    with Client(cluster), pytest.warns(FormatWarning, match=str(path)):
+        assert grid(path, "4", 1.0).count_4.sum() == 11 * 30
+    assert cluster.scheduler.n_tasks > before
+
+
+def test_commands_with_relative_paths_and_a_bad_file(cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    atovs_file(tmp_path / "a.l1c")
+    (tmp_path / "b.l1c").touch()
+    for command, output in (("grid", "out.nc"), ("convert", "swaths")):
+        result = fynoaa(command, "*.l1c", "-p", "4", "-o", output, "--scheduler", cluster.scheduler_address)
+        assert result.exit_code == 1
+        assert "b.l1c: the file is empty" in result.stderr
+    assert xr.load_dataset("out.nc").count_4.sum() == xr.load_dataset(result.stdout.strip()).CHANNEL_4.count()

@@ -1,0 +1,91 @@
+"""`fynoaa convert`, read back by Satpy."""
+
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+from every_format import FORMATS
+from satpy import Scene
+from support import atovs_file, fynoaa, load
+
+from satpy_fynoaa import open_scene
+from satpy_fynoaa.readers.lazy import GEOMETRY
+from satpy_fynoaa.readers.opening import scene_reader
+
+ONE_OF_EACH_READER = {each.reader: each for each in FORMATS.values()}
+
+
+def convert(files, folder, *options):
+    result = fynoaa("convert", files, "-o", folder, *options)
+    assert result.exit_code == 0, result.stderr
+    return result.stdout.split()
+
+
+@pytest.mark.parametrize("reader", ONE_OF_EACH_READER)
+def test_every_dataset_is_kept_and_satpy_loads_it_back(tmp_path, reader):
+    kind = ONE_OF_EACH_READER[reader]
+    path, *_ = kind.file(tmp_path)
+    (output,) = convert(path, tmp_path / "out")
+    written = xr.load_dataset(output)
+    stored = {each.attrs.get("original_name", name): each for name, each in written.variables.items()}
+    original = open_scene(path)
+    offered = {key["name"]: key for key in original.available_dataset_ids()}
+    names = [name for name, key in offered.items() if "alias_of" not in scene_reader(original).all_ids[key]]
+    original.load(names)
+    original = original.compute(scheduler="synchronous")
+    for name in names:
+        np.testing.assert_array_equal(stored[name], original[name], err_msg=name, strict=True)
+
+    flags = next(name for name in names if "flag_meanings" in original[name].attrs)
+    scene = Scene([output], reader="satpy_cf_nc")
+    scene.load([kind.channel, flags])
+    for name in (kind.channel, flags):
+        np.testing.assert_array_equal(scene[name].values, original[name].values, strict=True)
+    channel, expected = scene[kind.channel], original[kind.channel]
+    np.testing.assert_array_equal(channel.acq_time, expected.acq_time)
+    np.testing.assert_array_equal(channel.attrs["area"].lats, original["latitude"])
+    for attribute in ("units", "platform_name", "sensor", "wavelength", "resolution", "synthetic"):
+        assert channel.attrs.get(attribute) == expected.attrs.get(attribute)
+
+
+def test_missing_values_and_times_stay_missing(tmp_path):
+    line = np.arange(12)
+    stored = {"quality_indicator": (line == 2) << 31, "scan_quality_flags": (line == 5) << 22}
+    path, *_ = atovs_file(tmp_path / "a", stored=stored)
+    written = xr.load_dataset(convert(path, tmp_path / "out", "-p", "4")[0])
+    assert np.flatnonzero(written.CHANNEL_4.isnull().any("x")).tolist() == [2]
+    assert np.flatnonzero(written.acq_time.isnull()).tolist() == [5]
+    assert written.CHANNEL_4.encoding["zlib"]
+    assert written.quality_indicator.valid_max == 2**32 - 2
+
+
+def test_chosen_products_come_with_geometry_and_flags(tmp_path):
+    path, *_ = atovs_file(tmp_path / "a")
+    options = ("-p", "4", "-p", "scattering_index", "--calibration", "radiance")
+    written = xr.load_dataset(convert(path, tmp_path / "out", *options)[0])
+    assert {*GEOMETRY, "quality_indicator"} < set(written.variables)
+    assert [name for name in written if name.startswith("CHANNEL")] == ["CHANNEL_4"]
+    np.testing.assert_array_equal(written.CHANNEL_4, load(path, "4", calibration="radiance"))
+    np.testing.assert_array_equal(written.scattering_index, load(path, "scattering_index"))
+    assert "standard_name" not in written.scattering_index.attrs  # CF has none for it
+
+
+def test_files_of_one_span_do_not_overwrite_each_other_and_bad_ones_are_skipped(tmp_path):
+    (tmp_path / "in").mkdir()
+    shutil.copy(atovs_file(tmp_path / "in" / "a")[0], tmp_path / "in" / "b")
+    atovs_file(tmp_path / "in" / "c", "mhs_l1c")
+    (tmp_path / "in" / "d").touch()
+    result = fynoaa("convert", tmp_path / "in", "-o", tmp_path / "out", "-p", "7")
+    assert result.exit_code == 1
+    assert "c: has no dataset or product '7'" in result.stderr
+    assert "d: the file is empty" in result.stderr
+    assert sorted(each.name for each in (tmp_path / "out").iterdir()) == [
+        f"NOAA-17-amsua-{kind}-20121102063000-20121102063128.nc" for kind in ("amsua_l1c", "amsua_l1c_2")
+    ]
+
+
+def test_a_calibration_that_no_channel_has_is_an_error(tmp_path):
+    result = fynoaa("convert", atovs_file(tmp_path / "a")[0], "-o", tmp_path / "out", "--calibration=counts")
+    assert result.exit_code == 1
+    assert "has no counts for '1'" in result.stderr
