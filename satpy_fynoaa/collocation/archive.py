@@ -63,7 +63,9 @@ def survey_archive(
         raise FormatError(path, f"holds no file that can be read as the {role}")
     require_one_instrument(files)
     # Files differ in what they hold, as AVHRR's do in channels 3A and 3B.
-    scenes = [open_scene([each.path], **options) for each in {each.detail: each for each in files}.values()]
+    scenes = [
+        open_scene([each.path], **options) for each in {each.detail: each for each in files[::-1]}.values()
+    ]
     keys = [key for scene in scenes for key in scene.available_dataset_ids()]
     stored = frozenset().union(*(each.detail for each in files))
     channels = sorted({key["name"] for key in keys if is_channel(key)} & stored, key=natural_order)
@@ -151,7 +153,8 @@ def _observe(side: Archive, files: Sequence[Surveyed], role: str) -> Observation
 
 def _collocate(criteria: Criteria, task: _Task) -> Outcome:
     primary = _observe(task.primary, task.primary.files, "primary")
-    files, failures = task.secondary.files, []
+    files = task.secondary.files
+    failures: list[FormatError] = []
     while files:
         try:
             return Outcome(*match(primary, _observe(task.secondary, files, "secondary"), criteria), failures)

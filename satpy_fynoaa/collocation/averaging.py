@@ -148,8 +148,8 @@ class _Samples:
     def average(
         self, beams: _Beams, max_distance_km: float, max_time_s: float, min_coverage: float
     ) -> Iterator[Averages]:
-        numbered = (replace(each, index=np.arange(len(each))) for each in (beams.points, self.points))
-        near = Neighbourhood(*numbered, min(beams.reach_km, max_distance_km), max_time_s)
+        centres, views = (replace(each, index=np.arange(len(each))) for each in (beams.points, self.points))
+        near = Neighbourhood(centres, views, min(beams.reach_km, max_distance_km), max_time_s)
         for first, second in near.candidates():
             offsets_km = near.offsets_km(first, second)
             radii_squared = beams.radii_squared(near.primary.index[first], offsets_km)
@@ -162,12 +162,12 @@ class _Samples:
             seconds = near.time_differences_s(first, second)
             groups = _Groups(first, seconds)
             # The time only settles ties, as between the records of one station.
-            centres = groups.least(np.sqrt(geodesy.dot(offsets_km, offsets_km)) + 1e-12 * np.abs(seconds))
-            matches = near.measure(first[centres], second[centres])
+            closest = groups.least(np.sqrt(geodesy.dot(offsets_km, offsets_km)) + 1e-12 * np.abs(seconds))
+            matches = near.measure(first[closest], second[closest])
             rows = near.secondary.index[second]
             weights = np.exp2(-radii_squared[inside]) * self.area_km2[rows]
             full_weights = (
-                beams.area_km2[matches.primary] if self.has_areas else np.full(len(centres), np.nan)
+                beams.area_km2[matches.primary] if self.has_areas else np.full(len(closest), np.nan)
             )
             matches = matches._replace(
                 primary=beams.points.index[matches.primary], secondary=self.points.index[matches.secondary]

@@ -160,7 +160,7 @@ def _from_dataset(dataset: xr.Dataset, role: str, scheduler: str | None) -> Obse
     }
     datasets = {name: each for name, each in variables.items() if name not in GEOMETRY_NAMES}
     described = next((each.attrs for each in datasets.values() if "scan_type" in each.attrs), {})
-    positions = dask.compute(longitude.variable, latitude.variable, scheduler=scheduler)
+    positions = longitude.variable, latitude.variable
     attrs = {**described, **dataset.attrs}
     return _arranged(
         role, sizes, (*positions, time.variable), str(time.name), datasets, angles, attrs, scheduler
@@ -208,11 +208,12 @@ def _arranged(
         dims = (LINE, PIXEL, *(f"{role}_{dim}" for dim in extra))
         return xr.Variable(dims, full.reshape(*shape, *extra.values()), variable.attrs)
 
-    times = xr.Variable(time.dims, _utc(time.compute(scheduler=scheduler).values))
+    times = xr.Variable(time.dims, _utc(time.to_base_variable().compute(scheduler=scheduler).values))
     per_line = times.dims == tuple(sizes)[:1] and times.ndim
     return Observations(
         role,
-        *(np.ascontiguousarray(_floats(laid_out(each).values)) for each in (longitude, latitude)),
+        longitude=_floats(laid_out(longitude).values),
+        latitude=_floats(laid_out(latitude).values),
         times=times.values[:, np.newaxis] if per_line else laid_out(times).values,
         time_source=time_source,
         is_swath=longitude.ndim == latitude.ndim == len(sizes) == 2,
@@ -230,4 +231,4 @@ def _arranged(
 
 
 def _floats(degrees: Array) -> Array:
-    return degrees if degrees.dtype in (np.float32, np.float64) else degrees.astype(np.float64)
+    return np.ascontiguousarray(degrees, np.float32 if degrees.dtype == np.float32 else np.float64)

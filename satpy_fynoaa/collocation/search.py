@@ -4,12 +4,15 @@ A coarse grid in space and time first drops whatever has nothing near it. A k-d 
 as its fourth axis, gives the candidates, and the geodesic decides among those.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from dask.system import CPU_COUNT
 from scipy.spatial import cKDTree
 
 from satpy_fynoaa import limits
@@ -23,7 +26,8 @@ _LONGEST_S = 1e11
 # The ellipsoid's least radius of curvature: verticals part no faster than on a sphere of this size.
 _TIGHTEST_RADIUS_KM = 6335.0
 _FLOAT32_SLACK_KM = 0.05
-_MOST_CELLS = 1 << 23
+_THREADS = min(CPU_COUNT, 4)
+_MOST_CELLS = 1 << 22
 _BLOCK_POINTS = 1 << 15
 _BATCH_CANDIDATES = 1 << 22
 # Up to this length a chord gives the geodesic to a third of a millimetre.
@@ -91,17 +95,29 @@ class Neighbourhood:
         Batches are of bounded size, sorted, and hold every candidate of their primary rows.
         """
         rows = np.arange(len(self.primary)) if rows is None else rows
-        radius_km = self._longest_chord_km * np.hypot(1, _TIME_WEIGHT)
+        if not rows.size:
+            return
         batch_numbers = np.cumsum(self._most_partners[rows], dtype=np.int64) // _BATCH_CANDIDATES
-        for batch in np.split(rows, np.flatnonzero(np.diff(batch_numbers)) + 1) if rows.size else ():
-            tree = _tree(self._with_time_axis(self.primary, batch))
-            found = tree.sparse_distance_matrix(self._timed_tree, radius_km, output_type="ndarray")
-            first, second = np.divmod(
-                np.sort(found["i"] * len(self.secondary) + found["j"]), len(self.secondary)
-            )
-            first = batch[first]
-            in_time = self._in_time(first, second)
-            yield first[in_time], second[in_time]
+        batches = np.split(rows, np.flatnonzero(np.diff(batch_numbers)) + 1)
+        # scipy lets go of the interpreter's lock while it builds and searches trees.
+        with ThreadPoolExecutor(_THREADS) as pool:
+            centres = pool.submit(self._with_time_axis, self.primary)
+            search = partial(self._search, self._timed_tree, centres.result())
+            running: deque[Future[Pair]] = deque()
+            for batch in batches:
+                running.append(pool.submit(search, batch))
+                if len(running) > _THREADS:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+
+    def _search(self, tree: cKDTree, centres: Array, rows: Array) -> Pair:
+        radius_km = self._longest_chord_km * np.hypot(1, _TIME_WEIGHT)
+        found = _tree(centres[rows]).sparse_distance_matrix(tree, radius_km, output_type="ndarray")
+        first, second = np.divmod(np.sort(found["i"] * tree.n + found["j"]), tree.n)
+        first = rows[first]
+        in_time = self._in_time(first, second)
+        return first[in_time], second[in_time]
 
     def pairs(self, rows: Array | None = None) -> Iterator[Matches]:
         """Yield every pair within both limits, in batches."""
@@ -179,13 +195,13 @@ class Neighbourhood:
 
     @cached_property
     def _timed_tree(self) -> cKDTree:
-        return _tree(self._with_time_axis(self.secondary, slice(None)))
+        return _tree(self._with_time_axis(self.secondary))
 
-    def _with_time_axis(self, points: Points, rows: Array | slice) -> Array:
+    def _with_time_axis(self, points: Points) -> Array:
         # The added millisecond outweighs any rounding, and allows a limit of zero.
         km_per_us = _TIME_WEIGHT * self._longest_chord_km / (self._max_time_us * 1.000001 + 1000)
-        elapsed_us = points.time_us[rows] - self.primary.time_us[0]
-        return np.column_stack([points.cartesian_km[rows], elapsed_us * km_per_us])
+        elapsed_us = points.time_us - self.primary.time_us[0]
+        return np.column_stack([points.cartesian_km, elapsed_us * km_per_us])
 
 
 def group_starts(ordered: Array) -> Array:
@@ -207,7 +223,7 @@ def refuse_beyond_limit(count: float) -> None:
 
 
 def _tree(points: Array) -> cKDTree:
-    return cKDTree(points, leafsize=16, balanced_tree=False, compact_nodes=False)
+    return cKDTree(points, leafsize=14, balanced_tree=False, compact_nodes=False)
 
 
 def _blocks(count: int) -> Iterator[slice]:
