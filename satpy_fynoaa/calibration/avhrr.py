@@ -12,6 +12,7 @@ import numpy as np
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.calibration.avhrr_constants import ThermalConstants
+from satpy_fynoaa.calibration.planck import C1, C2, Band
 
 SOLAR_TERMS = ("slope", "intercept", "slope2", "intercept2", "crossover")
 THERMAL_TERMS = ("intercept", "slope", "quadratic")
@@ -66,12 +67,22 @@ def thermal_radiance(counts: Array, coefficients: Array, out: Array | None = Non
     return values
 
 
+def to_temperature(radiance: Array, band: Band) -> None:
+    """Do as `band.temperature`, in place and so faster. A radiance of 0 gives about 0 K, and less NaN."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        np.divide(C1 * band.wavenumber**3, radiance, out=radiance)
+        radiance += 1
+        np.log(radiance, out=radiance)
+        np.divide(C2 * band.wavenumber / band.slope, radiance, out=radiance)
+    radiance -= band.offset_k / band.slope
+
+
 def with_nonlinearity(linear: Array, constants: ThermalConstants) -> Array:
     """Fold the correction into thermal rows that have no quadratic term."""
-    intercept, slope, _ = linear.T
+    intercept, slope, zero = linear.T
     b0, gain, b2 = constants.b0, 1 + constants.b1, constants.b2
     return np.column_stack(
-        [b0 + gain * intercept + b2 * intercept**2, slope * (gain + 2 * b2 * intercept), b2 * slope**2]
+        [b0 + gain * intercept + b2 * intercept**2, slope * (gain + 2 * b2 * intercept), b2 * slope**2 + zero]
     )
 
 

@@ -15,11 +15,15 @@ _TOLERANCE_PERCENT = 0.5
 _THERMAL_PROBES = np.array([[400.0, 700.0]])
 _SOLAR_PROBES = np.array([[100.0, 450.0, 600.0, 900.0]])
 
-# Channel 4 minus channel 5. Only ash and fires leave the first range, and nothing leaves the second.
+# Channel 4 minus channel 5. Only ash (below) and fires (above) leave the first range.
 _USUAL_SPLIT_K = (-5, 15)
-_POSSIBLE_SPLIT_K = (-25, 40)
+_POSSIBLE_SPLIT_K = (-20, 40)
 _SPIKE_K = 10
+# Shares of a line.
 _GARBLED_SHARE = 0.03
+_WIDEST_FIRE_SHARE = 0.1
+_WIDEST_ASH_SHARE = 0.4
+_LONE_SHARE = 0.25
 
 
 def running_median(values: Array, known: Array, window: int) -> Array:
@@ -62,14 +66,30 @@ def wild_solar(coefficients: Array, present: Array) -> Array:
     return present & (~sound | _jumps(percent, sound, _TOLERANCE_PERCENT))
 
 
-def garbled_lines(split_k: Array) -> Array:
-    """Judge lines by channel 4 minus channel 5 at pixels spread over each, NaN for a pixel of zeros.
+def garbled_lines(fourth_k: Array, fifth_k: Array) -> Array:
+    """Judge lines by channels 4 and 5 at pixels spread over each, which are NaN where they hold no data."""
+    return _strange_split(fourth_k - fifth_k) | _lone_lines(fourth_k)
 
-    Noise leaves the usual range in spikes, and a slipped frame over most of the line. Ash does neither.
+
+def _lone_lines(temperature_k: Array) -> Array:
+    """Find the lines that stand out, for much of their length, from two alike on each side."""
+    steps_k = np.abs(np.diff(temperature_k, axis=0))
+    steep, level = steps_k > _SPIKE_K, steps_k < _SPIKE_K / 2
+    bridged = np.abs(temperature_k[3:-1] - temperature_k[1:-3]) < _SPIKE_K / 2
+    apart = level[:-3] & steep[1:-2] & steep[2:-1] & level[3:] & bridged
+    lone = np.zeros(len(temperature_k), bool)
+    lone[2:-2] = apart.sum(axis=1) > _LONE_SHARE * apart.shape[1]
+    return lone
+
+
+def _strange_split(split_k: Array) -> Array:
+    """Judge by channel 4 minus channel 5.
+
+    Noise leaves the usual range in spikes, and a slipped frame leaves it far or for long.
     """
-    unusual = (split_k < _USUAL_SPLIT_K[0]) | (split_k > _USUAL_SPLIT_K[1])
+    low, high = split_k < _USUAL_SPLIT_K[0], split_k > _USUAL_SPLIT_K[1]
     wrong = ~((split_k >= _POSSIBLE_SPLIT_K[0]) & (split_k <= _POSSIBLE_SPLIT_K[1]))
     steep = np.abs(np.diff(split_k, axis=1)) > _SPIKE_K
-    wrong[:, 1:-1] |= unusual[:, 1:-1] & steep[:, :-1] & steep[:, 1:]
-    pixels = split_k.shape[1]
-    return (wrong.sum(axis=1) > _GARBLED_SHARE * pixels) | (unusual.sum(axis=1) > pixels / 2)
+    wrong[:, 1:-1] |= (low | high)[:, 1:-1] & steep[:, :-1] & steep[:, 1:]
+    limits = ((wrong, _GARBLED_SHARE), (high, _WIDEST_FIRE_SHARE), (low, _WIDEST_ASH_SHARE))
+    return np.any([pixels.sum(axis=1) > share * split_k.shape[1] for pixels, share in limits], axis=0)

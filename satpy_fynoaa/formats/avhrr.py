@@ -2,13 +2,14 @@
 
 import re
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.errors import FormatError
 from satpy_fynoaa.formats.decisions import Decision
-from satpy_fynoaa.formats.records import Records
+from satpy_fynoaa.formats.records import Records, record_type
 from satpy_fynoaa.formats.source import Source
 from satpy_fynoaa.formats.times import seconds_between
 
@@ -123,7 +124,7 @@ def _slot_places(pixels: int, slot: int) -> Pair:
 
 
 def _unpack(words: Array, indices: Array, shifts: Array) -> Array:
-    values = words[:, indices].astype(np.uint32, order="C")
+    values = words.take(indices, axis=1, mode="wrap").astype(np.uint32)  # the fastest mode
     values >>= shifts
     values &= MAX_COUNT
     return values.view(np.int32)
@@ -138,26 +139,26 @@ class AvhrrFile:
 
     format_name: str
     platform_name: str
-    header: dict
+    header: dict[str, Any]
     header_span: tuple[np.datetime64, np.datetime64]
     orbit_number: int | None
     decisions: list[Decision]
 
-    def __init__(self, records: Records, pixels: int, line_type: np.dtype, image_type: np.dtype) -> None:
-        self.records, self.pixels, self._image_type = records, pixels, image_type
-        self._packed = image_type["image"].base.itemsize == 4
+    def __init__(
+        self, records: Records, pixels: int, line_fields: Any, image_field: Any, byte_order: str
+    ) -> None:
+        self.records, self.pixels = records, pixels
+        line_type, self._image_type = (
+            record_type(line_fields, byte_order),
+            record_type([image_field], byte_order),
+        )
+        self._packed = self._image_type["image"].base.itemsize == 4
         step = pixels // _SAMPLED_PIXELS
         columns = np.arange(step // 2, pixels, step)
         places = (columns[:, np.newaxis] * SLOTS + np.arange(SLOTS)).ravel()
         prefixes = np.empty((records.count, line_type.itemsize), np.uint8)
         self.samples = np.empty((records.count, len(columns), SLOTS), np.uint16)
-        both = np.dtype(
-            {
-                "names": ["prefix", "image"],
-                "formats": [(np.uint8, line_type.itemsize), image_type["image"]],
-                "offsets": [0, image_type.fields["image"][1]],  # type: ignore[index]
-            }
-        )
+        both = record_type([(1, "prefix", f"{line_type.itemsize}u1"), image_field], byte_order)
         for block in self.blocks(slice(None)):
             scans = records.read(block, both)
             prefixes[block] = scans["prefix"]

@@ -178,7 +178,7 @@ def _header_span(header: Any) -> tuple[np.datetime64, np.datetime64]:
 
 
 def line_times(lines: Array) -> Array:
-    return from_day_of_year(*lines["year_day"].T, lines["ms"])
+    return from_day_of_year(lines["year_day"][:, 0], lines["year_day"][:, 1], lines["ms"])
 
 
 def find_layout(source: Source) -> Layout | None:
@@ -215,8 +215,7 @@ class KlmFile(avhrr.AvhrrFile):
         self.header = record_as_dict(_read_header(source, layout.header_offset, order))
         self.header_span = _header_span(self.header)
         records = Records(source, self._first_scan(source, layout), container.record_bytes)
-        image_type = record_type([container.image_field()], order)
-        super().__init__(records, container.pixels, record_type(LINE, order), image_type)
+        super().__init__(records, container.pixels, LINE, container.image_field(), order)
 
         self.dialect, evidence = self._find_dialect(layout)
         kind = "GAC" if container is PACKED_GAC else avhrr.DATA_TYPES.get(self.header["data_type"], "HRPT")
@@ -314,8 +313,8 @@ class KlmFile(avhrr.AvhrrFile):
         ).tolist()
         elements = Elements(axis, eccentricity, inclination, node, perigee, anomaly) if axis > 0 else None
         state = tuple(np.divide(self.header["state_vector"], STATE_SCALES).tolist())
-        time = self.header["epoch_time"]
-        readings = from_day_of_year(*self.header["epoch_year_day"], [time, time * 1000])
+        (year, day), time = self.header["epoch_year_day"], self.header["epoch_time"]
+        readings = from_day_of_year(year, day, [time, time * 1000])
         epochs = {
             unit: epoch
             for unit, epoch in zip(("ms", "seconds"), readings, strict=True)

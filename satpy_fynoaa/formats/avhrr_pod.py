@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.errors import FormatError
@@ -98,7 +99,7 @@ GAC = Container(3220, 6440, avhrr.GAC_PIXELS)
 _SOUNDER_TYPES = {5: "HIRS", 6: "MSU", 7: "SSU"}
 
 
-def decode_times(codes: Array) -> Array:
+def decode_times(codes: ArrayLike) -> Array:
     """Decode 7 bits of year, 9 of day and 27 of milliseconds from three 16-bit words."""
     first, high, low = np.moveaxis(np.asarray(codes, np.int64), -1, 0)
     year = _full_year(first >> 9)
@@ -171,14 +172,12 @@ class PodFile(avhrr.AvhrrFile):
         self.header = self._as_dict(_read(source, TBM_BYTES[tbm], HEADER))
         if tbm != "absent":
             self.header |= self._as_dict(_read(source, 0, TBM))
-        start, end = decode_times(np.array([self.header["start_time_code"], self.header["end_time_code"]]))
+        start, end = decode_times([self.header["start_time_code"], self.header["end_time_code"]])
         self.header_span = start, end
         records = Records(source, TBM_BYTES[tbm] + container.header_bytes, container.record_bytes)
         if container is GAC:
             self._drop_filler(records)
-        super().__init__(
-            records, container.pixels, record_type(LINE, ">"), record_type([container.image_field()], ">")
-        )
+        super().__init__(records, container.pixels, LINE, container.image_field(), ">")
 
         self.times = decode_times(self.lines["time_code"])
         self._date = np.sort(self.times)[(~np.isnat(self.times)).sum() // 2]
@@ -237,7 +236,7 @@ class PodFile(avhrr.AvhrrFile):
     def stored_orbit(self) -> StoredOrbit | None:
         """Read integers or IBM floats, whichever make an orbit. Earlier headers hold junk here."""
         year, day = self.header["epoch_year_day"]
-        epoch = from_day_of_year(_full_year(year), day, self.header["epoch_ms"])[()]
+        epoch = from_day_of_year(_full_year(year), day, [self.header["epoch_ms"]])[0]
         if np.isnat(epoch) or not self._date >= FIRST_WITH_ORBIT:
             return None
         words = np.array(self.header["orbit_words"], ">i4")

@@ -16,6 +16,7 @@ _LEADING_CURVES = 5
 _MOST_OUTLIERS = 6
 _CORRUPT_POSITION_KM = 2.5
 _CORRUPT_ANGLE_DEG = 0.5
+_STRAY_KM = 20
 # Pixels worked on at a time, so that the temporaries stay in the processor's cache.
 _BLOCK_PIXELS = 1 << 16
 _DEGREES = np.float32(180 / np.pi)
@@ -44,7 +45,7 @@ class TiePointModel:
         curves = _curves(scan)
         self.columns = columns
         self._at_ties, triangle = np.linalg.qr(curves[columns])
-        self._at_pixels = np.linalg.solve(triangle.T, curves.T).astype(np.float32)
+        self._at_pixels = np.linalg.solve(triangle.T, curves.T).astype(np.float32, order="C")
 
     def fit(self, values: Array, tolerance: float, rounding: float = 0.0) -> Pair:
         """Fit (lines, components, ties), leaving out NaN and the ties that miss by more than `tolerance`.
@@ -52,27 +53,30 @@ class TiePointModel:
         Return the coefficients, NaN for a line that does not fit, and which ties were used. A line that the
         leading curves meet within `rounding` is fitted to those alone, which follow the rounding less.
         """
-        used = np.isfinite(values).all(axis=1)
+        used = np.asarray(np.isfinite(values).all(axis=1))
         values = np.where(used[:, np.newaxis], values, 0)
         basis = self._at_ties.astype(values.dtype)
-        coefficients = _product(values, basis)
-        misses = _length(values - _product(coefficients, basis.T)) / np.sqrt(1 - (basis**2).sum(axis=1))
+        coefficients = values @ basis
+        misses = _length(values - coefficients @ basis.T) / np.sqrt(1 - (basis**2).sum(axis=1))
         used &= (used.sum(axis=1) >= len(basis) / 2)[:, np.newaxis]
         doubtful = np.flatnonzero(used.any(axis=1) & (~used | (misses > tolerance)).any(axis=1))
         for lines in np.array_split(doubtful, len(doubtful) // 1024 + 1):
             coefficients[lines], used[lines] = self._fit_without_outliers(
-                values[lines], used[lines], tolerance
+                values[lines], used[lines], tolerance, leading_only=rounding > 0
             )
         if rounding:
-            rest = _length(_product(coefficients[..., _LEADING_CURVES:], basis.T[_LEADING_CURVES:]))
+            rest = _length(coefficients[..., _LEADING_CURVES:] @ basis.T[_LEADING_CURVES:])
             coefficients[(rest.max(axis=1) < rounding) & used.all(axis=1), :, _LEADING_CURVES:] = 0
         coefficients[~used.any(axis=1)] = np.nan
         return coefficients.astype(np.float32), used
 
-    def _fit_without_outliers(self, values: Array, used: Array, tolerance: float) -> Pair:
+    def _fit_without_outliers(
+        self, values: Array, used: Array, tolerance: float, *, leading_only: bool
+    ) -> Pair:
         basis = self._at_ties
-        # Too weak to move a fit, but it keeps the curves that a part of a line cannot tell apart in bounds.
-        ridge = np.diag(np.where(np.arange(basis.shape[1]) < _LEADING_CURVES, 1e-13, 1e-5))
+        # The weak penalty only keeps in bounds the curves that a part of a line cannot tell apart.
+        penalty = 1e6 if leading_only else 1e-5
+        ridge = np.diag(np.where(np.arange(basis.shape[1]) < _LEADING_CURVES, 1e-13, penalty))
         coefficients = np.zeros((*values.shape[:2], basis.shape[1]))
         unsettled = np.arange(len(values))
         for _ in range(_MOST_OUTLIERS + 1):
@@ -92,7 +96,8 @@ class TiePointModel:
 
     def expand(self, coefficients: Array, used: Array) -> Array:
         """Return (lines, components, pixels). Nothing is extrapolated past a missing end of the ties."""
-        values = _product(coefficients, self._at_pixels)
+        # A stack of small products: for one large one, BLAS starts threads that fight with dask's.
+        values = coefficients @ self._at_pixels
         for line in np.flatnonzero(used.any(axis=1) & ~(used[:, 0] & used[:, -1])):
             first, last = self.columns[used[line]][[0, -1]]
             if not used[line, 0]:
@@ -105,7 +110,12 @@ class TiePointModel:
         """Fit the upward unit vectors, which know neither poles nor a date line."""
         lon, lat = longitude / _DEGREES, latitude / _DEGREES
         normals = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
-        return self.fit(normals, _CORRUPT_POSITION_KM / MEAN_RADIUS_KM, np.deg2rad(rounding_deg))
+        coefficients, used = self.fit(
+            normals, _CORRUPT_POSITION_KM / MEAN_RADIUS_KM, np.deg2rad(rounding_deg)
+        )
+        strays = _strays(coefficients @ self._at_ties[len(self.columns) // 2])
+        coefficients[strays], used[strays] = np.nan, False
+        return coefficients, used
 
     def positions(self, coefficients: Array, used: Array) -> Pair:
         """Return float32 longitude and latitude from the result of `fit_positions`."""
@@ -134,18 +144,23 @@ class TiePointModel:
         values = self.expand(*self.fit(signed[:, np.newaxis], _CORRUPT_ANGLE_DEG))[:, 0]
         return np.abs(values, out=values)
 
-    def solar_zenith(self, ties_deg: Array) -> Array:
+    def solar_zenith(self, ties_deg: Array, rounding_deg: float = 0.0) -> Array:
         """Interpolate the cosine, which unlike the angle is smooth under the sun."""
         cosines = np.cos(np.deg2rad(ties_deg))[:, np.newaxis]
-        values = self.expand(*self.fit(cosines, np.deg2rad(_CORRUPT_ANGLE_DEG)))[:, 0]
+        values = self.expand(*self.fit(cosines, np.deg2rad(_CORRUPT_ANGLE_DEG), np.deg2rad(rounding_deg)))[
+            :, 0
+        ]
         np.arccos(np.clip(values, -1, 1, out=values), out=values)
         values *= _DEGREES
         return values
 
 
-def _product(stack: Array, matrix: Array) -> Array:
-    """Multiply as one matrix, which numpy does many times faster than a stack of small ones."""
-    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], matrix.shape[1])
+def _strays(nadirs: Array) -> Array:
+    """Return the lines far from two neighbours that are close together, as a corrupt time puts them."""
+    lines = np.flatnonzero(np.isfinite(nadirs[:, 0]))
+    before, middle, after = (nadirs[each] * MEAN_RADIUS_KM for each in (lines[:-2], lines[1:-1], lines[2:]))
+    away_km, apart_km = (np.linalg.norm(each - before, axis=1) for each in (middle, after))
+    return lines[1:-1][away_km > 2 * apart_km + _STRAY_KM]
 
 
 def _length(vectors: Array) -> Array:

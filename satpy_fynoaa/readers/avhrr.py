@@ -64,6 +64,10 @@ class Channel:
     radiance_per_percent: float | None = None
     uncalibrated: Array | bool = False
 
+    def median_row(self) -> Array:
+        sound = self.coefficients[self.present & ~self.wild]
+        return np.median(sound, axis=0) if len(sound) else np.full(sound.shape[1], np.nan)
+
 
 class AvhrrGranule(Granule):
     """Subclasses set `file`, call `adopt_file`, and then `set_channels`."""
@@ -118,6 +122,9 @@ class AvhrrGranule(Granule):
             longitude, latitude, self.tie_rounding_deg
         )
         self.flags["corrupt_tie_points"] = (np.isfinite(longitude) & ~self._used_ties).any(axis=1)
+        given, fitted = np.isfinite(longitude).any(axis=1).sum(), self._used_ties.any(axis=1).sum()
+        if fitted < given / 2:
+            warn(self.source, f"the tie points make no scan line on {given - fitted} of {given} lines")
 
     def solar_channel(self, operational: Array, prelaunch: Array, present: Array, **details: Any) -> Channel:
         """Choose between two sets of solar rows, in which an absent row has a slope of 0."""
@@ -160,6 +167,7 @@ class AvhrrGranule(Granule):
         wild = np.any([channel.wild for channel in self.channels.values()], axis=0)
         flagged = flags["do_not_use"] | flags["no_calibration"]
         flags["wild_coefficients"] = wild & ~flagged
+        flags["prelaunch_fallback"] &= trusted
         located = self._used_ties.any(axis=1)
         self.line_counts.update(
             flagged=int(flagged.sum()),
@@ -197,9 +205,9 @@ class AvhrrGranule(Granule):
         tables = [_typical_temperatures(channels.get(name, channels["4"])) for name in ("4", "5")]
         if tables[0] is None or tables[1] is None:
             return np.zeros(len(samples), bool)
-        split_k = tables[0].take(fourth, mode="clip") - tables[1].take(fifth, mode="clip")
-        split_k[(fourth | fifth | samples[..., 0]) == 0] = np.nan
-        return screening.garbled_lines(split_k)
+        fourth_k = tables[0].take(fourth, mode="clip")
+        fourth_k[(fourth | fifth | samples[..., 0]) == 0] = np.nan
+        return screening.garbled_lines(fourth_k, tables[1].take(fifth, mode="clip"))
 
     def _report_screening(self, unflagged: Array) -> None:
         counts = self.line_counts
@@ -213,14 +221,15 @@ class AvhrrGranule(Granule):
         ]
         if lost:
             warn(self.source, f"no line has usable calibration coefficients for channel {', '.join(lost)}")
-        origins = ", ".join(f"{name} {each.origin}" for name, each in self.channels.items())
+        origins = "; ".join(
+            f"{origin} for {', '.join(name for name, each in self.channels.items() if each.origin == origin)}"
+            for origin in sorted({each.origin for each in self.channels.values()})
+        )
         self._decisions += [
             Decision(
                 "coefficients", origins, f"{counts['wild_coefficients']} lines have wild ones", not lost
             ),
-            Decision(
-                "garbled lines", str(counts["garbled"]), "by channel 4 minus channel 5", not mostly_garbled
-            ),
+            Decision("garbled lines", str(counts["garbled"]), "by channels 4 and 5", not mostly_garbled),
         ]
 
     def decisions(self) -> list[Decision]:
@@ -246,6 +255,8 @@ class AvhrrGranule(Granule):
         for name, channel in self.channels.items():
             slot = SLOTS[name]
             attrs: dict[str, Any] = {"calibration_coefficients": channel.origin}
+            terms = calibration.SOLAR_TERMS if channel.band is None else calibration.THERMAL_TERMS
+            attrs["median_coefficients"] = dict(zip(terms, channel.median_row().tolist(), strict=True))
             read = partial(self._read_channel, name)
             fields[name, "counts"] = Field(partial(read, "counts"))
             fields[f"space_counts_{slot + 1}", None] = Field(
@@ -292,27 +303,31 @@ class AvhrrGranule(Granule):
         first, stop, _ = lines.indices(self.shape[0])
         values = np.empty((max(stop - first, 0), self.scan.pixels), np.float32)
         masked = self._masked_lines(channel, quantity)
-        for block in self.file.blocks(lines):
-            if masked[block].all():
-                continue
-            out = values[block.start - first : block.stop - first]
-            image = self.file.image(block)
-            counts = self.file.counts(image, SLOTS[name]).astype(np.float32)
-            if counts.max() > avhrr.MAX_COUNT:
-                counts[counts > avhrr.MAX_COUNT] = np.nan
-            if quantity == "counts":
-                out[:] = counts
-                continue
-            if not counts.min() > 0:
-                counts[(counts == 0) & self._zero_is_fill(channel, image)] = np.nan
-            if channel.band is None:
-                calibration.reflectance(counts, channel.coefficients[block], out)
-            else:
-                calibration.thermal_radiance(counts, channel.coefficients[block], out)
-                if quantity == TEMPERATURE:
-                    out[:] = channel.band.temperature(out)
+        with np.errstate():  # restores the buffer's size
+            # With a buffer longer than a line, numpy copies each line's coefficient to every pixel.
+            np.setbufsize(self.scan.pixels // 16 * 16)
+            for block in self.file.blocks(lines):
+                if not masked[block].all():
+                    self._calibrate(name, quantity, block, values[block.start - first : block.stop - first])
         values[masked[lines]] = np.nan
         return values
+
+    def _calibrate(self, name: str, quantity: str, block: slice, out: Array) -> None:
+        channel = self.channels[name]
+        image = self.file.image(block)
+        counts = self.file.counts(image, SLOTS[name]).astype(np.float32)
+        if quantity != "counts" and counts.min() == 0:
+            counts[(counts == 0) & self._zero_is_fill(channel, image)] = np.nan
+        if not counts.max() <= avhrr.MAX_COUNT:
+            counts[counts > avhrr.MAX_COUNT] = np.nan
+        if quantity == "counts":
+            out[:] = counts
+        elif channel.band is None:
+            calibration.reflectance(counts, channel.coefficients[block], out)
+        else:
+            calibration.thermal_radiance(counts, channel.coefficients[block], out)
+            if quantity == TEMPERATURE:
+                calibration.to_temperature(out, channel.band)
 
     def _zero_is_fill(self, channel: Channel, image: Array) -> Array | bool:
         """A fire saturates a thermal channel at 0, but not every channel: darkness reads about 40."""
@@ -329,6 +344,6 @@ def _typical_temperatures(channel: Channel) -> Array | None:
     """Return the temperature of every count by the file's usual coefficients, and NaN for any higher word."""
     if channel.wild.all() or channel.band is None:
         return None
-    usual = np.median(channel.coefficients[~channel.wild], axis=0, keepdims=True)
+    usual = channel.median_row()[np.newaxis]
     radiance = calibration.thermal_radiance(np.arange(avhrr.MAX_COUNT + 1.0)[np.newaxis], usual)[0]
     return np.append(channel.band.temperature(radiance), np.nan).astype(np.float32)

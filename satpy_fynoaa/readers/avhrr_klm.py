@@ -8,7 +8,9 @@ from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.calibration import avhrr as calibration
 from satpy_fynoaa.calibration.avhrr_constants import gain_switch_count, thermal_constants
 from satpy_fynoaa.calibration.planck import Band
+from satpy_fynoaa.errors import warn
 from satpy_fynoaa.formats import avhrr_klm as klm
+from satpy_fynoaa.formats.avhrr import SPACE_WORDS
 from satpy_fynoaa.formats.decisions import Decision
 from satpy_fynoaa.formats.elements import StoredOrbit
 from satpy_fynoaa.formats.source import Source
@@ -63,18 +65,29 @@ class KlmGranule(AvhrrGranule):
         dialect = self.file.dialect
         bits = self.file.lines["scan_line_bits"] & 3
         is_3a, is_3b = bits == dialect.bits_for_3a, bits == dialect.bits_for_3b
-        evidence = "the bit on each line"
+        evidence, settled = "the bit on each line", True
         if dialect is klm.NSMC:
-            is_3a, is_3b = self._channel_3_by_sign(bits & 1 == dialect.bits_for_3a)
-            evidence = "the sign of 3B's linear coefficient on each line"
-        self._decisions.append(
-            Decision("channel 3", f"3A on {is_3a.sum()} lines, 3B on {is_3b.sum()}", evidence)
-        )
+            is_3a, is_3b = bits & 1 == dialect.bits_for_3a, bits & 1 == dialect.bits_for_3b
+            sign = self._channel_3_sign()
+            signed = np.flatnonzero(sign)
+            # Lines without a sign follow the bit if that is right on all others, or else their neighbours.
+            if not np.array_equal(is_3a[signed], sign[signed] > 0):
+                between = np.interp(np.arange(len(sign)), signed, sign[signed])
+                is_3a, is_3b = between == 1, between == -1
+            if settled := bool(signed.size):
+                evidence = "the sign of 3B's linear coefficient on each line"
+            else:
+                warn(self.source, "only NSMC's unreliable bit tells channel 3A from 3B")
+        choice = f"3A on {is_3a.sum()} lines, 3B on {is_3b.sum()}"
+        self._decisions.append(Decision("channel 3", choice, evidence, settled))
         return is_3a, is_3b
 
-    def _channel_3_by_sign(self, bit_says_3a: Array) -> Pair:
-        """Lines without a sign follow the bit if that is right on all others, or else their neighbours."""
+    def _channel_3_sign(self) -> Array:
+        """Return 1 for 3A, -1 for 3B, and 0 where neither the coefficient nor the view of space tells."""
         sign = np.sign(np.nan_to_num(self.file.thermal_coefficients(0)[:, 1]))
+        unsigned = sign == 0
+        space = np.median(self.telemetry()[unsigned, SPACE_WORDS][:, SLOTS["3b"] :: 5], axis=1)
+        sign[unsigned] = np.select([(space > 20) & (space < 60), (space > 950) & (space < 1020)], [1, -1])
         counts = self.file.samples[..., SLOTS["3b"]]
         for line in np.flatnonzero((sign[1:-1] != sign[:-2]) & (sign[:-2] == sign[2:])) + 1:
             around = sign[max(line - _LONE_MARGIN, 0) : line + _LONE_MARGIN + 1]
@@ -82,11 +95,7 @@ class KlmGranule(AvhrrGranule):
             # The picture did not switch, so the sign is a wild coefficient's.
             if lone and np.median(np.abs(counts[line].astype(int) - counts[line - 1])) < _ALIKE_COUNTS:
                 sign[line] = sign[line - 1]
-        signed = np.flatnonzero(sign)
-        if np.array_equal(bit_says_3a[signed], sign[signed] > 0):
-            return bit_says_3a, ~bit_says_3a
-        between = np.interp(np.arange(len(sign)), signed, sign[signed])
-        return between == 1, between == -1
+        return sign
 
     def _solar_channel(self, index: int, present: Array) -> Channel:
         groups = [self.file.solar_coefficients(index, group) for group in (_OPERATIONAL, _PRELAUNCH)]
@@ -121,7 +130,9 @@ class KlmGranule(AvhrrGranule):
                 Decision(
                     "wavenumbers",
                     "the header's" if band else f"pygac's for {self.platform_name}",
-                    "they agree with pygac's" if band else "the header's are NSMC's, absent or impossible",
+                    "they are within 3% of pygac's"
+                    if band
+                    else "the header's are NSMC's, absent or impossible",
                 ),
             ]
         flagged = self.file.lines["calibration_quality"][:, index] & _CLASS_CHANNEL_UNCALIBRATED != 0

@@ -142,7 +142,7 @@ class PodGranule(AvhrrGranule):
         if body == "sensor" or not untimed.any():
             return None, None
         ties = np.where(untimed[:, np.newaxis], self.tie_solar_zenith(lines) + 0.25, np.nan)
-        return self.model.solar_zenith(ties), None
+        return self.model.solar_zenith(ties, rounding_deg=0.5), None
 
     def stored_angle_names(self) -> set[str]:
         return set()

@@ -107,7 +107,7 @@ def write_klm(
             _ties(overpass, overpass.solar_zenith, overpass.sensor_zenith, relative_azimuth) * 100
         ),
         "latitude_longitude": np.rint(_ties(overpass, overpass.latitude, overpass.longitude) * 1e4),
-        "telemetry": instrument.telemetry(lines),
+        "telemetry": instrument.telemetry(is_3a),
         "image": _pack(counts.reshape(lines, -1)) if container.packed else counts,
     }
     fields = _klm_header(overpass, platform_name, style, container)
@@ -136,6 +136,7 @@ def write_pod(
     The format holds years up to 2007, and an orbit from late 1992 on.
     """
     instrument, lines = Instrument(platform_name), len(overpass.times)
+    no_3a = np.zeros(lines, bool)
     container = pod.GAC if overpass.scan.pixels == avhrr.GAC_PIXELS else pod.FULL
     name = _file_name("class", platform_name, overpass)
     year, day, ms = to_day_of_year(overpass.times)
@@ -154,8 +155,8 @@ def write_pod(
         "tie_point_count": 51,
         "solar_zenith": np.minimum(_ties(overpass, overpass.solar_zenith)[..., 0] * 2, 255),
         "latitude_longitude": np.rint(_ties(overpass, overpass.latitude, overpass.longitude) * 128),
-        "telemetry": _pack(instrument.telemetry(lines)),
-        "image": _pack(_counts(instrument, channels, overpass, np.zeros(lines, bool)).reshape(lines, -1)),
+        "telemetry": _pack(instrument.telemetry(no_3a)),
+        "image": _pack(_counts(instrument, channels, overpass, no_3a).reshape(lines, -1)),
     }
     fields = {
         "spacecraft_id": pod.SPACECRAFT_IDS[platform_name],

@@ -58,12 +58,14 @@ class Instrument:
             return linear
         return linear + table.b0 + table.b1 * linear + table.b2 * linear**2
 
-    def telemetry(self, lines: int) -> Array:
+    def telemetry(self, is_3a: Array) -> Array:
+        lines = len(is_3a)
         words = np.zeros((lines, 103), np.uint16)
         # Every fifth line reads 0, to mark the cycle of the four thermometers.
         words[np.arange(lines) % 5 != 0, avhrr.THERMOMETER_WORDS] = _THERMOMETER_COUNT
         words[:, avhrr.BLACKBODY_WORDS] = _BLACKBODY_COUNTS * 10
         words[:, avhrr.SPACE_WORDS] = ([DARK_COUNT] * 2 + [SPACE_COUNT] * 3) * 10
+        words[is_3a, avhrr.SPACE_WORDS.start + 2 : avhrr.SPACE_WORDS.stop : 5] = DARK_COUNT
         return words
 
     def counts(self, channels: Mapping[str, ArrayLike], shape: tuple[int, int], is_3a: Array) -> Array:
