@@ -29,7 +29,7 @@ composites:
       - {name: amsua_9, modifiers: [limb_adjusted]}
     standard_name: temperature_layers
     long_name: Temperature layers
-    comment: "Brighter is warmer. Red: middle troposphere; green: upper troposphere; blue: lower stratosphere"
+    comment: "Brighter is warmer, within this map. Red: middle, green: upper troposphere; blue: lower stratosphere"
 
   warm_core:
     compositor: !!python/name:satpy_fynoaa.products.compositors.ZonalAnomaly

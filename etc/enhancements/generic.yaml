@@ -43,7 +43,10 @@ scales:
           - values: [0, 15, 50, 80, 100]
             colors: [[8, 40, 95], [20, 80, 155], [85, 160, 210], [190, 220, 240], [250, 252, 255]]
   - &interference [{<<: *colorize, kwargs: {palettes: [{colors: rdbu, reverse: true, min_value: -20, max_value: 20}]}}]
-  - &layers [{<<: *stretch, kwargs: {stretch: crude, min_stretch: [232, 220, 195], max_stretch: [266, 248, 230]}}]
+  - &layers
+    - name: stretch
+      method: !!python/name:satpy_fynoaa.products.enhancements.stretch_at_least
+      kwargs: {span: 10}
   - &anomaly [{<<: *colorize, kwargs: {palettes: [{colors: rdbu, reverse: true, min_value: -6, max_value: 6}]}}]
   - &vapor [{<<: *colorize, kwargs: {palettes: [{colors: spectral, reverse: true, min_value: 0, max_value: 75}]}}]
   - &liquid [{<<: *colorize, kwargs: {palettes: [{colors: ylgnbu, min_value: 0, max_value: 1.5}]}}]

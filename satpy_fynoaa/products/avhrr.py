@@ -22,16 +22,14 @@ def day_night(red: Array, near_infrared: Array, window_k: Array, solar_zenith: A
     # Li and Shibata's (2006) path length, as in Satpy, stays finite at the horizon.
     mu = np.cos(np.deg2rad(np.minimum(solar_zenith, dark)))
     to_albedo = 0.2435 / (2 * mu + np.sqrt(498.5225 * mu * mu + 1))
-    visible, leaves = (np.sqrt((each * to_albedo).clip(0, 1)) for each in (red, near_infrared))
-    # Water is darker at 0.86 um than at 0.63 um and leaves are brighter: blue sea, green land.
-    day = (
-        1.1 * np.minimum(visible, (visible + leaves) / 2) - 0.1,
-        0.6 * visible + 0.5 * leaves - 0.1,
-        0.9 * visible + 0.7 * (visible - leaves).clip(-0.15, 0.15) + 0.12 * cold,
-    )
+    visible, near = (np.sqrt((each * to_albedo).clip(0, 1)) for each in (red, near_infrared))
+    # From 0.63 to 0.86 um water darkens, soil brightens a little and leaves a lot: blue, tan and green.
+    grey, rise = 1.15 * visible - 0.1, near - visible
+    tan = rise.clip(-0.08, 0.05)
+    day = (grey + tan, grey + 0.1 * tan + 0.55 * np.maximum(rise, 0), grey - 1.5 * tan + 0.05 * cold)
     night = (cold, 0.04 + 0.96 * cold, 0.14 + 0.86 * cold)
     daylight = ((dark - solar_zenith) / (dark - dusk)).clip(0, 1)
-    daylight = np.where(np.isnan(visible + leaves), 0, daylight * daylight * (3 - 2 * daylight))
+    daylight = np.where(np.isnan(rise), 0, daylight * daylight * (3 - 2 * daylight))
     blended = [
         np.where(daylight > 0, daylight * lit + (1 - daylight) * unlit, unlit)
         for lit, unlit in zip(day, night, strict=True)

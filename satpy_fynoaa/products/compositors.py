@@ -72,7 +72,7 @@ class Formula(CompositeBase):
         """Return longitude, latitude and the radius to search for a coast, if the formula needs them."""
         if self.coast_km is None:
             return []
-        radius_km = self.coast_km * (1 if _on_swath(datasets[0]) else _RESAMPLED_CLEARANCE)
+        radius_km: Any = self.coast_km * (1 if _on_swath(datasets[0]) else _RESAMPLED_CLEARANCE)
         if datasets[-1].attrs["name"] == "sensor_zenith_angle":
             radius_km = radius_km * footprint_growth(datasets[-1].data)
         return [*_positions(datasets[0]), radius_km]
