@@ -4,6 +4,8 @@ The air is taken to radiate from one height for each channel, which rises with t
 enough for limb darkening, warm cores and cloud. The opacities are tuned by eye to typical temperatures.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
@@ -11,14 +13,15 @@ from satpy_fynoaa.simulation.overpass import Overpass
 from satpy_fynoaa.simulation.world import TRANSMITTERS, World, bump, ramp
 
 # For each channel: GHz, the opacity of dry air, and the opacity of 1 mm of vapour.
-_OXYGEN = [
+_Channel: TypeAlias = tuple[float, float, float]
+_OXYGEN: list[_Channel] = [
     (50.3, 0.33, 0.0025),
     (52.8, 1.15, 0.0027),
     (53.6, 2.7, 0.0028),
     *((55, opacity, 0) for opacity in (7.6, 14.5, 27, 95, 330, 1150, 4500, 16000, 50000)),
 ]
 _WINDOW_89 = (89, 0.045, 0.0078)
-MICROWAVE_SOUNDERS = {
+_MICROWAVE_SOUNDERS: dict[str, list[_Channel]] = {
     "amsua": [(23.8, 0.016, 0.0052), (31.4, 0.026, 0.0018), *_OXYGEN, _WINDOW_89],
     "mwts-2": [_OXYGEN[0], (51.8, 0.6, 0.0026), *_OXYGEN[1:]],
     "amsub": [_WINDOW_89, (150, 0.02, 0.026), (183, 0.02, 1.4), (183, 0.02, 0.5), (183, 0.02, 0.16)],
@@ -41,7 +44,7 @@ _HIRS = [
     *((dry, 0.002) for dry in (0.8, 2.0, 4.2, 7, 0.3, 0.08, 0.05)),
 ]
 _DRY_HEIGHT_KM, _VAPOUR_HEIGHT_KM = 3.9, 2.0
-_LAPSE_K_PER_KM = 6.5
+_LOW_CLOUD_COOLING_K = 17
 
 
 def _air_temperature(world: World, height_km: Array) -> Array:
@@ -74,7 +77,7 @@ def _emissivity(world: World, ghz: float, zenith: Array) -> list[Array]:
     """Return vertical and horizontal emissivity."""
     frequencies = [channel[0] for channel in _MWRI]
     snow = 1 - np.interp(ghz, frequencies, (0, 0.0004, 0.001, 0.0031, 0.005)) * world.snow_cm
-    lands = (0.965, 0.89 + 0.065 * world.vegetation)
+    lands: tuple[Array | float, ...] = (0.965, 0.89 + 0.065 * world.vegetation)
     both = []
     for sea, land, young, old in zip(_sea_emissivity(ghz, zenith), lands, _YOUNG_ICE, _OLD_ICE, strict=True):
         young_ice, old_ice = np.interp(ghz, frequencies, young), np.interp(ghz, frequencies, old)
@@ -83,7 +86,7 @@ def _emissivity(world: World, ghz: float, zenith: Array) -> list[Array]:
     return both
 
 
-def _microwave(world: World, channel: tuple[float, float, float], zenith: Array, emissivity: Array) -> Array:
+def _microwave(world: World, channel: _Channel, zenith: Array, emissivity: Array) -> Array:
     ghz, dry, per_mm = channel
     secant = 1 / np.cos(np.deg2rad(zenith))
     clear, height_km, air_k = _clear_air(world, dry, per_mm * world.vapour_mm, secant)
@@ -102,7 +105,7 @@ def microwave_sounder(sensor: str, world: World, overpass: Overpass) -> Array:
     turned = np.sin(np.deg2rad(overpass.scan.angles_deg(), dtype=np.float32)) ** 2
     horizontal_share = 1 - turned if sensor == "mwts-2" else turned
     emissivities, channels = {}, []
-    for channel in MICROWAVE_SOUNDERS[sensor]:
+    for channel in _MICROWAVE_SOUNDERS[sensor]:
         if channel[0] not in emissivities:
             vertical, horizontal = _emissivity(world, channel[0], overpass.sensor_zenith)
             emissivities[channel[0]] = vertical + horizontal_share * (horizontal - vertical)
@@ -127,7 +130,7 @@ def _infrared(world: World, dry: float, per_mm: float, zenith: Array) -> Array:
     secant = 1 / np.cos(np.deg2rad(zenith))
     transmittance, _, air_k = _clear_air(world, dry, per_mm * world.vapour_mm, secant)
     seen_k = air_k + transmittance * (world.surface_k - air_k)
-    seen_k -= world.low_cloud * np.maximum(seen_k - (world.air_k - 2.6 * _LAPSE_K_PER_KM), 0)
+    seen_k -= world.low_cloud * np.maximum(seen_k - (world.air_k - _LOW_CLOUD_COOLING_K), 0)
     top_k = world.stratosphere_k - 3 - 12 * world.convection
     # The channels that peak in the stratosphere look down on no cloud.
     return seen_k - (dry < 50) * world.high_cloud * np.maximum(seen_k - top_k, 0)

@@ -16,13 +16,13 @@ from satpy_fynoaa.navigation.geodesy import angle_difference
 from satpy_fynoaa.navigation.surface import basemap_file, land_fraction
 
 TYPHOON_POSITION = (125.0, 21.5)
-TYPHOON_WARM_CORE_K = 7.0
 # Where something on the ground transmits at 10.65 GHz.
 TRANSMITTERS = ((116.4, 39.9), (118.8, 32.1), (114.3, 30.6))
 
 _KM_PER_DEGREE = 111.2
 _TEXTURE_CELLS = 1024
 _EYEWALL_KM = 42
+_WARM_CORE_K = 7.0
 
 
 def ramp(values: Array, low: float, high: float) -> Array:
@@ -67,9 +67,12 @@ class World:
     def __post_init__(self) -> None:
         self.longitude, self.latitude = self.longitude.astype(np.float32), self.latitude.astype(np.float32)
 
+    def _east_of(self, longitude: float) -> Array:
+        return angle_difference(self.longitude, np.array(longitude, np.float32))
+
     def offset_km(self, longitude: float, latitude: float) -> Pair:
         """Return how far east and north of a place each point is; only good nearby."""
-        east = angle_difference(self.longitude, np.float32(longitude)) * np.cos(np.deg2rad(self.latitude))
+        east = self._east_of(longitude) * np.cos(np.deg2rad(self.latitude))
         return east * _KM_PER_DEGREE, (self.latitude - latitude) * _KM_PER_DEGREE
 
     def _noise(self, x_km: Array, y_km: Array, cell_km: float) -> Array:
@@ -115,7 +118,7 @@ class World:
 
     @cached_property
     def sea_ice(self) -> Array:
-        atlantic = bump(angle_difference(self.longitude, np.float32(25)), 45)
+        atlantic = bump(self._east_of(25), 45)
         edge = np.where(self.latitude > 0, 74 + 7 * atlantic, 62)
         return ramp(np.abs(self.latitude) - edge + 1.3 * self._systems + 0.5 * self._detail, -2, 3)
 
@@ -212,4 +215,4 @@ class World:
     @cached_property
     def warm_core_k(self) -> Array:
         """At 11 km."""
-        return TYPHOON_WARM_CORE_K / (1 + (self._storm_polar[0] / 130) ** 2) ** 1.3
+        return _WARM_CORE_K / (1 + (self._storm_polar[0] / 130) ** 2) ** 1.3
