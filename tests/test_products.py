@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import satpy
 import xarray as xr
 from pyresample import create_area_def
 from satpy import DataQuery
-from support import ATOVS, REAL, SAMPLES, atovs_file, load, needs_shared, overpass
+from satpy.enhancements.enhancer import get_enhanced_image
+from support import ATOVS, REAL, ROOT, SAMPLES, atovs_file, load, needs_shared, overpass
 
 from satpy_fynoaa import FormatWarning, open_scene
 from satpy_fynoaa.formats.fy3 import CRM_TEMPERATURES, MWRI_CHANNELS
@@ -324,3 +326,22 @@ def test_real_limb_darkening_is_removed():
     )
     assert np.ptp(observed.mean("y").values) > 14
     assert np.ptp(adjusted.mean("y").values) < 1
+
+
+def test_a_user_can_add_a_recipe_and_change_a_scale_as_the_manual_says(tmp_path):
+    manual = (ROOT / "docs" / "products.md").read_text(encoding="utf-8")
+    colorize = "!!python/name:satpy.enhancements.colormap.colorize"
+    palettes = "[{colors: blues, min_value: 0, max_value: 7}]"
+    operation = f"{{method: {colorize} , kwargs: {{palettes: {palettes}}}}}"
+    entry = f"{{sensor: mwri, name: snow_depth, operations: [{operation}]}}"
+    own = {
+        "composites": manual.split("```text")[-1].split("```")[0],
+        "enhancements": f"enhancements: {{mine: {entry}}}",
+    }
+    for kind, text in own.items():
+        (tmp_path / kind).mkdir()
+        (tmp_path / kind / "mwri.yaml").write_text(text)
+    with satpy.config.set(config_path=[str(tmp_path)]):
+        mine, ours = load(mwri_file(tmp_path, SAHARA, LAND), "my_snow_depth", "snow_depth")
+        assert get_enhanced_image(ours).data.attrs["enhancement_history"][-1]["colormap"].values[-1] == 7
+    assert_everywhere(mine, 13.2)
