@@ -5,7 +5,8 @@ matched within 15 km and 15 minutes. Both tools start from the same arrays in me
 and return every pair with its values; typhon gets them flattened, as it requires, outside the timing. It
 measures on a sphere, so its pairs differ from ours for distances within about 0.5 % of the limit.
 
-The archives are synthetic AMSU-A and MHS files of one orbit each, through `fynoaa collocate`.
+The archives are synthetic AMSU-A and MHS files of one orbit each, through `fynoaa collocate` with one
+channel a side, once each in a new process.
 """
 
 import importlib.util
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from typer.testing import CliRunner
 
 from benchmarks.measure import measure, report
 from satpy_fynoaa.formats import atovs
@@ -70,6 +72,8 @@ def typhon(sides: list[xr.Dataset]) -> list[np.ndarray]:
 
 
 def write_archives(folder: Path, days: int) -> None:
+    # Equal periods, so that every day has as many pairs as the first.
+    orbits = {"primary": ORBITS["primary"], "secondary": orbit_over(41, 0, add_seconds(START, 300))}
     instruments = {
         "primary": (atovs.AMSU_A, scan.AMSU_A, 15, "NOAA-19"),
         "secondary": (atovs.MHS, scan.MHS, 5, "NOAA-18"),
@@ -77,7 +81,7 @@ def write_archives(folder: Path, days: int) -> None:
     for role, (layout, geometry, channels, platform_name) in instruments.items():
         for number in range(14 * days):
             start = add_seconds(START, number * ORBIT_S)
-            flown = simulate_overpass(ORBITS[role], geometry, start, int(ORBIT_S / geometry.line_period_s))
+            flown = simulate_overpass(orbits[role], geometry, start, int(ORBIT_S / geometry.line_period_s))
             values = np.random.default_rng(number).normal(250, 5, (*flown.shape, channels))
             day = folder / role / f"day{number // 14}"
             day.mkdir(parents=True, exist_ok=True)
@@ -89,7 +93,10 @@ def command(folder: Path, days: str) -> int:
 
     inputs = [str(folder / role / days) for role in ORBITS]
     options = ["--max-distance", str(DISTANCE_KM), "--max-time", str(TIME_S), "--quiet"]
-    app(["collocate", *inputs, "-o", str(folder / "pairs.nc"), *options], standalone_mode=False)
+    options += ["-p", "15", "-s", "1"]
+    result = CliRunner().invoke(app, ["collocate", *inputs, "-o", str(folder / "pairs.nc"), *options])
+    if result.exit_code:
+        raise RuntimeError(result.output)
     with xr.open_dataset(folder / "pairs.nc") as pairs:
         return pairs.sizes["pair"]
 
@@ -111,7 +118,7 @@ def run(folder: Path) -> None:
         print(f"  typhon finds {len(theirs):,} pairs; {common:.2%} are common")
 
     write_archives(folder, 10)
-    one, ten = measure(command, folder, "day0", runs=2), measure(command, folder, "day*", runs=2)
+    one, ten = measure(command, folder, "day0", runs=1), measure(command, folder, "day*", runs=1)
     print("\nfynoaa collocate, AMSU-A against MHS")
     for label, each in (("one day", one), ("ten days", ten)):
         print(f"  {label:<10}{each.result:>11,} pairs{each.seconds:8.2f} s{each.peak_mb:7.0f} MB")

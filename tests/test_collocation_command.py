@@ -193,6 +193,15 @@ def test_channels_match_by_passband(primary, secondary, expected):
     assert " ".join(map(":".join, matching_channels(*tables))) == expected
 
 
+def test_infrared_channels_match_in_a_saved_result(tmp_path):
+    hirs = atovs_file(tmp_path, "hirs_l1c", lines=3)[0]
+    assert (
+        fynoaa("collocate", hirs, hirs, "-o", tmp_path / "pairs.nc", "-p8", "-s8", "-s9", "-q").exit_code == 0
+    )
+    table = compare_channels(xr.load_dataset(tmp_path / "pairs.nc"))
+    assert table[["primary", "secondary", "bias"]].values.tolist() == [["8", "8", 0]]
+
+
 def test_statistics_equal_scipys_also_in_parts_and_the_sample_is_bounded(folder, monkeypatch):
     pairs = in_memory(folder, max_distance_km=15)
     pairs["primary_15"] = pairs.primary_15.where(np.arange(pairs.sizes["pair"]) % 7 > 0)

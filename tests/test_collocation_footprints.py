@@ -90,10 +90,20 @@ def test_each_dataset_needs_its_own_coverage_and_classes_are_not_averaged():
     views = imager((0, 0), lambda east, _: 250 + 0 * east)
     views["patchy"] = views.tb.where(views.longitude > 0)
     views["kind"] = xr.where(np.hypot(views.longitude, views.latitude) < 0.03, 7, 1).astype(np.uint8)
+    views["wind_direction"] = xr.where(views.longitude > 0, 1.0, 359.0)
     pairs = collocate(station(0, 0), views, footprint_km=40, **BEAM)
+    assert pairs.secondary_wind_direction.item() in (1, 359)
     assert (pairs.secondary_tb.item(), pairs.secondary_kind.item()) == (pytest.approx(250), 7)
     assert np.isnan(pairs.secondary_patchy.item())
     assert pairs.secondary_patchy_count.item() * 2 == pairs.secondary_tb_count.item()
+
+
+def test_a_single_line_covers_nothing_but_has_its_own_footprints(scenes):
+    views = imager((0, 0), np.hypot)
+    assert collocate(station(0, 0), views.isel(y=[50]), footprint_km=40, **BEAM).sizes["pair"] == 0
+    whole = collocate(scenes["amsua"], scenes["amsub"], **BEAM)
+    alone = collocate(scenes["amsua"].slice((slice(5, 6), slice(None))), scenes["amsub"], **BEAM)
+    np.testing.assert_allclose(alone.secondary_count, whole.secondary_count[whole.primary_line == 5], atol=1)
 
 
 def test_a_distance_limit_cuts_the_beam():
@@ -228,3 +238,16 @@ def test_a_second_instrument_of_the_same_kind_is_named_after_its_satellite(scene
     merged = merge_scenes(scenes["amsua"], scenes["holed"], scenes["mhs"], max_time_s=60)
     assert {"amsua_15", "noaa17_amsua_15", "mhs_1"} <= {key["name"] for key in merged.keys()}  # noqa: SIM118
     assert "15" not in merged
+
+
+def test_level_1d_composites_load_from_a_merged_scene(tmp_path):
+    hirs, amsua, amsub = (
+        open_scene(atovs_file(tmp_path, f"{name}_l1c")[0]) for name in ("hirs", "amsua", "amsub")
+    )
+    hirs.load(["8"])
+    amsua.load(["2"])
+    amsub.load(["17"])
+    merged = merge_scenes(hirs, amsua, amsub, max_time_s=60)
+    merged.load(["infrared_microwave"])
+    assert merged["infrared_microwave"].shape == (3, 12, 56)
+    assert np.isfinite(merged["infrared_microwave"].values[:, 2, 20]).all()

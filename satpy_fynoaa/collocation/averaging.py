@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
-from satpy_fynoaa.collocation.observations import Observations, is_quantity
+from satpy_fynoaa.collocation.observations import Observations
 from satpy_fynoaa.collocation.search import Matches, Neighbourhood, Points, group_starts
 from satpy_fynoaa.navigation import geodesy
 from satpy_fynoaa.navigation.footprint import Ellipses, footprint_ellipses
@@ -53,12 +53,11 @@ def average(
     min_coverage: float,
 ) -> Averages:
     """Average every dataset that holds a quantity; a mean is NaN where its own values cover too little."""
-    quantities = {name: each for name, each in secondary.datasets.items() if is_quantity(each)}
     reach_km = 0.0 if primary.semi_axes_km is None else _reach_km(np.max(primary.semi_axes_km))
     near = Neighbourhood(
         primary.points, _without_repeats(secondary), min(reach_km, max_distance_km), max_time_s
     )
-    samples = _Samples(near.secondary, secondary.read(quantities, near.secondary.index), secondary)
+    samples = _Samples(near.secondary, secondary.read(secondary.quantities, near.secondary.index), secondary)
     ellipses = _ellipses(primary, near.primary.index)
 
     parts = [samples.nothing()]
@@ -83,7 +82,7 @@ def _ellipses(primary: Observations, index: Array) -> Ellipses:
         return Ellipses(*np.zeros((3, 0)))
     on_scan_km, off_scan_km = (each[pixels] for each in primary.semi_axes_km)
     bearing_deg = np.zeros(len(index))
-    if primary.sampling is not None:
+    if primary.is_swath:
         needed, rows = np.unique(lines, return_inverse=True)
         blocks = np.array_split(needed, 1 + needed.size * primary.shape[1] // _BLOCK_VIEWS)
         bearings = [
@@ -195,7 +194,7 @@ class _Samples:
                 mean = groups.sum(weight * values) / total
                 variance = groups.sum(weight * (values - groups.spread(mean)) ** 2) / total
             covered = np.minimum(groups.best_pass(weight) / full_weights[levels], 1)
-            poor = covered < min_coverage
+            poor = np.nan_to_num(covered) < min_coverage
             means[name] = np.where(poor, np.nan, mean).astype(stored.dtype)
             deviations[name] = np.where(poor | (count < 2), np.nan, np.sqrt(variance)).astype(stored.dtype)
             counts[name] = count.astype(np.int32)

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from satpy.dataset.dataid import WavelengthRange
 
 from satpy_fynoaa.arrays import Array
 
@@ -48,10 +49,10 @@ def _passbands_ghz(attrs: Mapping[str, Any]) -> Array:
     name = next((name for name in BAND_ATTRS if name in attrs), None)
     try:
         band: Any = attrs[name] if name else {}
-        band = json.loads(band) if isinstance(band, str) else band
         if name == "wavelength":
-            shortest, longest = (band["min"], band["max"]) if isinstance(band, dict) else (band[0], band[2])
+            shortest, _, longest, *_ = WavelengthRange.from_cf(band) if isinstance(band, str) else band
             return _LIGHT_UM_GHZ / np.array([[float(longest), float(shortest)]])
+        band = json.loads(band) if isinstance(band, str) else band
         centres = np.array([float(band["central"])])
         for offset in (band[part] for part in ("side", "sideside") if part in band):
             centres = np.concatenate([centres - offset, centres + offset])

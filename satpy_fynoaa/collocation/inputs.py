@@ -1,5 +1,6 @@
 """Turns Satpy Scenes and xarray Datasets into Observations."""
 
+import logging
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -72,11 +73,25 @@ def scene_angles(scene: Scene, swath: SwathDefinition) -> dict[str, xr.DataArray
 def _offered(scene: Scene, names: Sequence[str], swath: SwathDefinition) -> xr.DataArray | None:
     for reader in scene._readers.values():  # Satpy has no public way to load without changing the Scene
         for key in [key for key in reader.available_dataset_ids if key["name"] in names]:
-            for dataset in reader.load([key]).values():
+            for dataset in _load_quietly(reader, key):
                 area = dataset.attrs.get("area")
                 if area is swath or (dataset.shape == swath.shape and len(scene._readers) == 1):
                     return dataset
     return None
+
+
+def _load_quietly(reader: Any, key: Any) -> list[xr.DataArray]:
+    """Some readers offer angles that they cannot load, and Satpy would log a traceback for each."""
+    log = logging.getLogger("satpy.readers.core.yaml_reader")
+
+    def unrelated(record: logging.LogRecord) -> bool:
+        return key["name"] not in record.getMessage()
+
+    log.addFilter(unrelated)
+    try:
+        return list(reader.load([key]).values())
+    finally:
+        log.removeFilter(unrelated)
 
 
 def _label(part: Any) -> str:
@@ -86,7 +101,8 @@ def _label(part: Any) -> str:
 def _from_scene(scene: Scene, role: str, scheduler: str | None) -> Observations:
     swath, datasets = swath_datasets(scene, role)
     model = next(each for each in datasets.values() if each.attrs.get("area") is not None)
-    dims = ("y", "x") if {"y", "x"} <= set(model.dims) else model.dims[-swath.ndim :]
+    named = tuple(dim for dim in model.dims if dim in ("y", "x"))
+    dims = named if len(named) == swath.ndim else model.dims[-swath.ndim :]
     sizes = dict(zip(dims, swath.shape, strict=True))
     datasets = {name: each for name, each in datasets.items() if _lies_on(each, sizes)}
     positions = (

@@ -14,7 +14,7 @@ from satpy_fynoaa.collocation.channels import is_channel
 from satpy_fynoaa.collocation.criteria import Criteria
 from satpy_fynoaa.collocation.inputs import observations, scene_angles, swath_datasets
 from satpy_fynoaa.collocation.interpolation import corners, interpolate
-from satpy_fynoaa.collocation.observations import Observations, is_quantity
+from satpy_fynoaa.collocation.observations import Observations
 from satpy_fynoaa.collocation.search import Neighbourhood
 from satpy_fynoaa.netcdf import cf_name
 
@@ -122,9 +122,9 @@ def _transfer(
         index, weights = corners(source, sampling, matches.secondary, target.cartesian_km(matches.primary))
         seen = weights.sum(axis=1) >= 0.5
         if method != "nearest":
-            quantities = {name: each for name, each in source.datasets.items() if is_quantity(each)}
             values = {
-                name: interpolate(each, weights) for name, each in source.read(quantities, index).items()
+                name: interpolate(each, weights)
+                for name, each in source.read(source.quantities, index).items()
             }
     others = {name: each for name, each in source.datasets.items() if name not in values}
     values = values | source.read(others, matches.secondary)

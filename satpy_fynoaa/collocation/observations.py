@@ -1,5 +1,6 @@
 """One side of a collocation, in the same form whatever it came from."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,6 +21,7 @@ ZENITH = "sensor_zenith_angle"
 ANGLES = (ZENITH, "sensor_azimuth_angle", "solar_zenith_angle", "solar_azimuth_angle")
 
 _SAMPLED_LINES = 96
+_CIRCULAR = re.compile(r"azimuth|(?<!bi)direction|longitude", re.IGNORECASE)
 
 
 @dataclass
@@ -60,6 +62,16 @@ class Observations:
         usable = self.located & ~np.isnat(self.times)
         return every if usable.all() else every[usable.ravel()]
 
+    @property
+    def quantities(self) -> dict[str, xr.Variable]:
+        """The datasets that can be averaged, which flags, classes, text and directions cannot."""
+        return {
+            name: each
+            for name, each in self.datasets.items()
+            if each.dtype.kind == "f" and not any(attr.startswith("flag_") for attr in each.attrs)
+            if not _CIRCULAR.search(f"{name} {each.attrs.get('standard_name', '')}")
+        }
+
     def lines_and_pixels(self, index: Array) -> Pair:
         lines = index // max(self.shape[1], 1)
         return lines, index - lines * self.shape[1]
@@ -95,21 +107,25 @@ class Observations:
             return geodesy.to_cartesian(self.longitude.take(index), latitude)
 
     @cached_property
-    def sampling(self) -> Sampling | None:
-        """How far apart each column's views usually are; None for points, or too little of a swath."""
-        if not self.is_swath or min(self.shape) < 2 or not self.located.any():
+    def _steps(self) -> Sampling | None:
+        if not self.is_swath or self.shape[1] < 2 or not self.located.any():
             return None
         lines = np.flatnonzero(self.located.any(axis=1))
         first = max(0, (len(lines) - _SAMPLED_LINES) // 2)
-        sampling = measure_sampling(geodesy.normals(*self.positions(lines[first : first + _SAMPLED_LINES])))
-        return sampling if (sampling.scan_step_km * sampling.line_step_km > 0).all() else None
+        steps = measure_sampling(geodesy.normals(*self.positions(lines[first : first + _SAMPLED_LINES])))
+        return steps if (steps.scan_step_km > 0).all() else None
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """How far apart each column's views and lines usually are; None for points, or a single line."""
+        return self._steps if self._steps is not None and (self._steps.line_step_km > 0).all() else None
 
     @cached_property
     def semi_axes_km(self) -> Pair | None:
         """Each column's half-power footprint, along the scan and square to it; None if unknown."""
         sizes_km = self.attrs.get("footprint_km")
-        if self.sampling is not None:
-            return scan_semi_axes_km(self.sampling, self.attrs.get("scan_type"), sizes_km)
+        if self._steps is not None:
+            return scan_semi_axes_km(self._steps, self.attrs.get("scan_type"), sizes_km)
         if sizes_km is None:
             return None
         radii_km = np.full(self.shape[1], max(sizes_km) / 2)
@@ -120,10 +136,3 @@ class Observations:
         return np.where(located, self.longitude[lines], np.nan), np.where(
             located, self.latitude[lines], np.nan
         )
-
-
-def is_quantity(variable: xr.Variable) -> bool:
-    """Tell whether values can be averaged, which flags, classes, text and directions cannot."""
-    described = variable.attrs.keys() & {"flag_values", "flag_masks", "flag_meanings"}
-    circular = "azimuth" in str(variable.attrs.get("standard_name", ""))
-    return variable.dtype.kind == "f" and not described and not circular

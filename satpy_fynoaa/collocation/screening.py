@@ -8,7 +8,7 @@ import xarray as xr
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.collocation.channels import is_channel
 from satpy_fynoaa.collocation.criteria import Criteria
-from satpy_fynoaa.collocation.observations import ZENITH, Observations, is_quantity
+from satpy_fynoaa.collocation.observations import ZENITH, Observations
 from satpy_fynoaa.collocation.result import PAIR, variable_name
 from satpy_fynoaa.collocation.search import Matches
 from satpy_fynoaa.navigation.surface import land_fraction
@@ -35,7 +35,7 @@ def _tests(
     averaged = criteria.method == "footprint"
     zeniths = [np.abs(pairs[f"{side.role}_{ZENITH}"].values) for side, _ in sides if ZENITH in side.angles]
     if averaged:
-        yield "coverage", ~(pairs["coverage"].values < np.float32(criteria.least_coverage))
+        yield "coverage", np.nan_to_num(pairs["coverage"].values) >= np.float32(criteria.least_coverage)
     if criteria.max_zenith_deg is not None:
         lacking = [side.role for side, _ in sides if side.is_swath and ZENITH not in side.angles]
         if lacking or not zeniths:
@@ -67,8 +67,8 @@ def _homogeneous(
     testable = {
         variable_name(side.role, name): (side, index, variable)
         for side, index in sides
-        for name, variable in side.datasets.items()
-        if is_quantity(variable) and variable.ndim == 2
+        for name, variable in side.quantities.items()
+        if variable.ndim == 2
         if side.is_swath or f"{variable_name(side.role, name)}_std" in pairs
     }
     if isinstance(max_std, Mapping):

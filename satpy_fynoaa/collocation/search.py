@@ -181,9 +181,14 @@ class Neighbourhood:
         """Refuse at once what would pass the limit by far, instead of after filling the memory."""
         size = min(_SAMPLE_POINTS, len(self.primary))
         rows = np.sort(np.random.default_rng(0).choice(len(self.primary), size, replace=False))
+        # A shorter chord is surely within the limit, which spares the geodesics.
+        chord_km = (
+            2 * _TIGHTEST_RADIUS_KM * np.sin(min(self.max_distance_km / _TIGHTEST_RADIUS_KM, np.pi) / 2)
+        )
         count = 0
-        for batch in self.pairs(rows):
-            count += len(batch.primary)
+        for first, second in self.candidates(rows):
+            offsets = self.offsets_km(first, second)
+            count += int((geodesy.dot(offsets, offsets) <= chord_km**2).sum())
             refuse_beyond_limit(count * len(self.primary) / size / 1.2)
 
     def _in_time(self, first: Array, second: Array) -> Array:
