@@ -1,12 +1,17 @@
 """Which observations each cell takes, and taking them: the resampler's tasks, on numpy arrays."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from satpy_fynoaa.arrays import Array
-from satpy_fynoaa.gridding import kernels
+from satpy_fynoaa.gridding.kernels.owners import PATCH, fill_owners, fill_patches
+from satpy_fynoaa.gridding.kernels.reach import LONGEST_SCAN_STEPS, REACH, Swath
+from satpy_fynoaa.gridding.kernels.vectors import bounding_sphere
+from satpy_fynoaa.gridding.kernels.weights import average, fill_scores
 from satpy_fynoaa.gridding.targets import fill_unit_vectors
 from satpy_fynoaa.navigation.footprint import scan_semi_axes_km
 from satpy_fynoaa.navigation.geodesy import MEAN_RADIUS_KM
@@ -15,12 +20,14 @@ from satpy_fynoaa.navigation.sampling import measure_sampling
 # Over this distance most projections are linear to a fraction of a cell.
 _TILE_KM = 128.0
 _TILE_CELLS = (8, 64)
+# Room for this many is reserved at first; pages that stay untouched take no memory.
+_USUAL_NEIGHBOURS = 32
 # Twice what rounding can add to a step in the POD format.
 _POSITION_NOISE_KM = 2.0
 
 
 class IndexedSwath(NamedTuple):
-    swath: kernels.Swath
+    swath: Swath
     patches: Array
 
 
@@ -48,9 +55,9 @@ def index_swath(
     on_step = np.where(sampling.scan_step_km > 0, sampling.scan_step_km, 2 * on_axis)
     off_step = np.where(sampling.line_step_km > 0, sampling.line_step_km, 2 * off_axis)
     longest_line_step = 3 * np.max(off_step * np.hypot(1, sampling.shear)) + _POSITION_NOISE_KM
-    off_reach = kernels.REACH * longest_line_step
-    on_reach = kernels.REACH * kernels.LONGEST_SCAN_STEPS * on_step + np.abs(sampling.shear) * off_reach
-    swath = kernels.Swath(
+    off_reach = REACH * longest_line_step
+    on_reach = REACH * LONGEST_SCAN_STEPS * on_step + np.abs(sampling.shear) * off_reach
+    swath = Swath(
         up,
         on_step / MEAN_RADIUS_KM,
         off_step / MEAN_RADIUS_KM,
@@ -61,30 +68,32 @@ def index_swath(
         sampling.joined,
         float(longest_line_step / MEAN_RADIUS_KM),
     )
-    return IndexedSwath(swath, kernels.patch_spheres(swath))
+    patches = np.empty((math.ceil(up.shape[0] / PATCH) * math.ceil(up.shape[1] / PATCH), 6))
+    fill_patches(swath, patches)
+    return IndexedSwath(swath, patches)
 
 
 def find_owners(indexed: IndexedSwath, cells: Array) -> Array:
     """Return the flat index of the observation that each cell lies in, -1 outside the swath."""
     owners = np.full(cells.shape[:2], -1, np.int32)
-    kernels.find_owners(indexed.swath, indexed.patches, cells, _tile_size(cells), owners)
+    centre, radius = bounding_sphere(cells, 0, 0, max(owners.shape))
+    near = np.linalg.norm(indexed.patches[:, :3] - centre, axis=1) <= radius + indexed.patches[:, 3]
+    if near.any():
+        scores = np.zeros(owners.shape, np.float32)
+        fill_owners(indexed.swath, indexed.patches[near], cells, _tile_size(cells), owners, scores)
     return owners
 
 
-def find_weights(indexed: IndexedSwath, cells: Array, owners: Array) -> Weights:
-    starts = np.zeros(owners.size + 1, np.int32)
-    room = 8 * np.count_nonzero(owners >= 0) + 1024
-    indices, weights = np.empty(room, np.int32), np.empty(room, np.float32)
-    done = 0
-    while (
-        done := kernels.find_weights(indexed.swath, cells, owners, starts, indices, weights, done)
-    ) < owners.size:
-        if 2 * indices.size > np.iinfo(np.int32).max:
-            raise MemoryError(
-                "the cells are too large for weighted resampling; use grid to average into them"
-            )
-        indices, weights = (np.concatenate([each, np.empty_like(each)]) for each in (indices, weights))
-    return Weights(starts, indices[: starts[-1]].copy(), weights[: starts[-1]].copy())
+def find_weights(indexed: IndexedSwath, cells: Array, owners: Array, onto_grid: bool) -> Weights:
+    """A grid's cells have a size to average over, and another swath's points have none."""
+    starts = np.zeros(owners.size + 1, np.int64)
+    room = _USUAL_NEIGHBOURS * np.count_nonzero(owners >= 0) + 1
+    indices, scores = np.empty(room, np.int32), np.empty(room, np.float32)
+    fill, done = partial(fill_scores, indexed.swath, cells, owners, onto_grid), 0
+    while (done := fill(done, starts, indices, scores)) < owners.size:
+        indices, scores = (np.concatenate([each, np.empty_like(each)]) for each in (indices, scores))
+    gains = scores[: starts[-1]]
+    return Weights(starts, indices[: starts[-1]], np.exp2(np.negative(gains, out=gains), out=gains))
 
 
 def take_nearest(values: Array, owners: Array, fill_value: Any) -> Array:
@@ -99,11 +108,13 @@ def take_weighted(values: Array, owners: Array, weights: Weights, fill_value: An
     averaged = take_nearest(values, owners, fill_value)
     bands = values.reshape(-1, values.shape[-2] * values.shape[-1])
     for band, result in zip(bands, averaged.reshape(-1, owners.size), strict=True):
-        kernels.average(band, *weights, result)
+        average(band, *weights, result)
     return averaged
 
 
 def _tile_size(cells: Array) -> int:
+    if min(cells.shape[:2]) == 1:  # a list of points, which need not be near each other
+        return 1
     steps_km = np.linalg.norm(cells[1::16, ::16] - cells[:-1:16, ::16], axis=-1) * MEAN_RADIUS_KM
     steps_km = steps_km[steps_km > 0]
     return int(np.clip(_TILE_KM / np.median(steps_km), *_TILE_CELLS)) if steps_km.size else _TILE_CELLS[0]

@@ -39,10 +39,13 @@ class FootprintResampler(BaseResampler):
             raise ValueError(
                 f"FootprintResampler needs scan lines of two or more views, not a shape of {shape}"
             )
-        if isinstance(target_geo_def, AreaDefinition):
+        self._onto_grid = isinstance(target_geo_def, AreaDefinition)
+        if self._onto_grid:
             require_size(target_geo_def)
         # A list of points is one row of cells.
-        self._chunks = da.core.normalize_chunks(_BLOCK_CELLS, (1, *target_geo_def.shape)[-2:])
+        rows, columns = (1, *target_geo_def.shape)[-2:]
+        block = (_BLOCK_CELLS, _BLOCK_CELLS**2 // min(rows, _BLOCK_CELLS))
+        self._chunks = da.core.normalize_chunks(block, (rows, columns))
         self._blocks = list(np.ndindex(*map(len, self._chunks)))
 
     def resample(self, data: Any, cache_dir: Any = None, mask_area: Any = None, **kwargs: Any) -> Any:
@@ -73,7 +76,7 @@ class FootprintResampler(BaseResampler):
         }
         result = xr.DataArray(resampled, coords, dims, attrs=attrs)
         result.name = data.name
-        return add_crs_xy_coords(result, self.target_geo_def)
+        return add_crs_xy_coords(result, self.target_geo_def) if self._onto_grid else result
 
     def _with_swath_last(self, data: Any) -> xr.DataArray:
         if not isinstance(data, xr.DataArray):
@@ -112,12 +115,12 @@ class FootprintResampler(BaseResampler):
         names = {step: f"footprint-{step}-{token}" for step in ("swath", "owners", "weights")}
         swath, owners, weights = names.values()
         line_blocks = [[(each.name, index, 0) for index in range(lons.numblocks[0])] for each in (lons, lats)]
+        weigh = partial(lookup.find_weights, onto_grid=self._onto_grid)
         layers = {
             swath: {swath: (partial(lookup.index_swath, **scan), *line_blocks)},
             owners: {(owners, *at): (lookup.find_owners, swath, (cells.name, *at, 0)) for at in self._blocks},
             weights: {
-                (weights, *at): (lookup.find_weights, swath, (cells.name, *at, 0), (owners, *at))
-                for at in self._blocks
+                (weights, *at): (weigh, swath, (cells.name, *at, 0), (owners, *at)) for at in self._blocks
             },
         }
         needs = {
@@ -131,7 +134,7 @@ class FootprintResampler(BaseResampler):
     def _cells(self) -> da.Array:
         target = self.target_geo_def
         options = {"dtype": np.float32, "meta": np.empty((0, 0, 0), np.float32), "new_axes": {"v": 3}}
-        if not isinstance(target, AreaDefinition):
+        if not self._onto_grid:
             lons, lats = _positions(target, self._chunks)
             return da.blockwise(_swath_cells, "yxv", lons, "yx", lats, "yx", **options)
         x, y = (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from satpy_fynoaa.arrays import Array
-from satpy_fynoaa.gridding import kernels
+from satpy_fynoaa.gridding.kernels.vectors import interpolate_nodes
 from satpy_fynoaa.navigation import geodesy
 
 _NODE_STRIDE = 8
@@ -42,7 +42,7 @@ def cell_vectors(transformer: Any, x: Array, y: Array) -> Array:
         return _projected(transformer, *np.meshgrid(x, y)).astype(np.float32)
     nodes = _projected(transformer, *np.meshgrid(_node_coordinates(x), _node_coordinates(y)))
     cells = np.empty((y.size, x.size, 3), np.float32)
-    kernels.interpolate_nodes(np.ascontiguousarray(nodes[1:-1, 1:-1]), _NODE_STRIDE, cells)
+    interpolate_nodes(np.ascontiguousarray(nodes[1:-1, 1:-1]), _NODE_STRIDE, cells)
     if (unsure := _unsure_squares(nodes)).any():
         rows, columns = np.nonzero(unsure.repeat(_NODE_STRIDE, 0).repeat(_NODE_STRIDE, 1)[: y.size, : x.size])
         cells[rows, columns] = _projected(transformer, x[columns], y[rows])

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 _SENSORS = {"amsua": "AMSU-A", "amsub": "AMSU-B", "mwts-2": "MWTS-II"}
+# Satpy's own composites have no long name.
+_TITLES = {"mw183_humidity": "183 GHz humidity", "mw183_humidity_surface": "183 GHz humidity and surface"}
 _UNITS = {"kg m-2": "kg/m²", "degree": "degrees", "mW m-2 sr-1 (cm-1)-1": "mW/(m² sr cm⁻¹)", "1": ""}
 
 
@@ -20,7 +22,7 @@ def product_title(attrs: Mapping[str, Any]) -> str:
     elif band:
         title = f"Channel {name}"
     else:
-        title = name.replace("_", " ")
+        title = _TITLES.get(name, name.replace("_", " "))
     title = title[:1].upper() + title[1:]
     return f"{title} ({band})" if band and band.split()[-1] not in title else title
 
@@ -38,7 +40,7 @@ def quantity_label(attrs: Mapping[str, Any]) -> str:
     """Return the colour bar's label."""
     calibration = attrs.get("calibration")
     quantity = str(getattr(calibration, "name", calibration) or "").replace("_", " ").capitalize()
-    quantity = quantity if quantity and _band(attrs) else product_title(attrs)
+    quantity = quantity if quantity and _band(attrs) else product_title(attrs).split(" (")[0]
     units = str(attrs.get("units") or "")
     units = _UNITS.get(units, units)
     return f"{quantity} ({units})" if units else quantity
