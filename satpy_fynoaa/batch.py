@@ -7,10 +7,12 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
+from multiprocessing import get_context
 from typing import Any, Self, TypeVar
 
 import dask
@@ -32,6 +34,7 @@ Result = TypeVar("Result")
 # Enough to keep each core busy; every result in flight costs memory.
 _TASKS_PER_CORE = 4
 _CONNECT_TIMEOUT_S = 15
+_LOCAL_SCHEDULERS = ("threads", "processes", "synchronous")
 _NAVIGATION_OPTIONS = ("angles", "geolocation", "tle")
 
 # Tasks hold it while they load a Scene: Satpy fills its caches of composites without a lock.
@@ -62,8 +65,8 @@ class Batch:
     """Runs tasks; use it as a context manager, which holds the connection and the progress bar.
 
     Args:
-        scheduler: The address of a dask.distributed scheduler, or a Client. By default, the active Client
-            or else dask's configured scheduler, which is one thread for each core.
+        scheduler: The address of a dask.distributed scheduler, a Client, or dask's "threads", "processes" or
+            "synchronous". By default the active Client, or else a thread for each core.
         strict: Raise a task's FormatError, instead of reporting it and going on.
         progress: Draw a bar on stderr.
         report: Called once for each bad file. By default a FormatWarning is issued.
@@ -82,10 +85,17 @@ class Batch:
         self._report = report or (lambda error: warn(error.filename, f"{error.cause}; skipped"))
         self._resources = ExitStack()
         self._client: Any = None
+        self._local_options: dict[str, Any] = {}
         self._bars: bars.Progress | None = None
 
     def __enter__(self) -> Self:
-        if isinstance(self._scheduler, str):
+        if self._scheduler in _LOCAL_SCHEDULERS:
+            self._local_options["scheduler"] = self._scheduler
+            if self._scheduler == "processes":  # or dask would start them anew for every wave
+                pool = ProcessPoolExecutor(_local_cores(), get_context("spawn"))
+                self._local_options["pool"] = self._resources.enter_context(pool)
+                self._local_options["chunksize"] = 1
+        elif isinstance(self._scheduler, str):
             self._client = self._resources.enter_context(_connect(self._scheduler))
         else:
             self._client = self._scheduler or _active_client()
@@ -134,7 +144,7 @@ class Batch:
         bar = self._bars.add_task(description, total=len(items)) if self._bars and description else None
         # Wrapped, or dask would take the items apart in search of collections.
         tasks = (dask.delayed(partial(_attempt, function, item, _process()), pure=False)() for item in items)
-        outcomes = _on_cluster(self._client, tasks) if self._client else _in_waves(tasks)
+        outcomes = _on_cluster(self._client, tasks) if self._client else _in_waves(tasks, self._local_options)
         for item, (result, messages) in zip(items, outcomes, strict=True):
             for message in messages:
                 warnings.warn(message, FormatWarning, stacklevel=2)
@@ -195,6 +205,10 @@ def _survey(
 
 
 def _connect(address: str) -> Any:
+    if ":" not in address:
+        raise ValueError(
+            f"a scheduler is tcp://HOST:PORT or one of {', '.join(_LOCAL_SCHEDULERS)}, not {address!r}"
+        )
     try:
         from distributed import Client
     except ImportError as error:
@@ -211,10 +225,13 @@ def _active_client() -> Any:
     return getattr(dask.base.get_scheduler(), "__self__", None)
 
 
-def _in_waves(tasks: Iterator[Any]) -> Iterator[Any]:
-    size = _TASKS_PER_CORE * (dask.config.get("num_workers", None) or CPU_COUNT)
-    while wave := list(islice(tasks, size)):
-        outcomes = deque(dask.compute(*wave))
+def _local_cores() -> int:
+    return dask.config.get("num_workers", None) or CPU_COUNT
+
+
+def _in_waves(tasks: Iterator[Any], options: Mapping[str, Any]) -> Iterator[Any]:
+    while wave := list(islice(tasks, _TASKS_PER_CORE * _local_cores())):
+        outcomes = deque(dask.compute(*wave, **options))
         while outcomes:
             yield outcomes.popleft()
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from enum import Enum
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 from satpy.dataset.dataid import WavelengthRange
@@ -123,7 +124,7 @@ def cf_encoding(dataset: xr.Dataset) -> dict[Any, dict[str, Any]]:
 def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str], **options: Any) -> None:
     """Write compressed NetCDF-4 under a temporary name, and rename it. `options` go to `to_netcdf`."""
     stamped, encoding = dataset.assign_attrs(date_created=now()), cf_encoding(dataset)
-    with _library_lock, naming_failures(path), atomic_output(path) as temporary:
+    with _library_lock, _small_chunk_cache(), naming_failures(path), atomic_output(path) as temporary:
         pending = stamped.to_netcdf(temporary, engine="netcdf4", encoding=encoding, compute=False, **options)
         pending.compute(scheduler="synchronous")
 
@@ -143,6 +144,17 @@ def naming_failures(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def now() -> str:
     return f"{dt.datetime.now(dt.UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+@contextmanager
+def _small_chunk_cache() -> Iterator[None]:
+    """Chunks are written whole, and by default each variable would keep tens of megabytes of them."""
+    usual = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(1 << 20)
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*usual)
 
 
 def _is_empty(value: Any) -> bool:

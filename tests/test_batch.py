@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import threading
 
 import numpy as np
 import pytest
@@ -66,3 +67,10 @@ def test_attributes_become_what_netcdf_can_hold():
 def test_a_failure_of_the_netcdf_library_names_the_output():
     with pytest.raises(OSError, match="out.nc: cannot be written"), naming_failures("out.nc"):
         raise RuntimeError("NetCDF: HDF error")
+
+
+def test_local_schedulers_by_name():
+    with Batch(scheduler="synchronous") as batch:
+        assert dict(batch.map(lambda _: threading.get_ident(), [0])) == {0: threading.get_ident()}
+    with pytest.raises(ValueError, match="tcp://HOST:PORT or one of threads"), Batch(scheduler="proceses"):
+        pass

@@ -123,6 +123,16 @@ def test_observations_land_where_they_are(tmp_path, over, projection, extent):
     assert pyproj.Geod(ellps="WGS84").inv(*stored, *centres)[2].max() < (60e3 if extent[2] == 360 else 12e3)
 
 
+@pytest.mark.parametrize("footprint", [False, True])
+def test_the_far_side_stays_off_a_geostationary_disc(tmp_path, footprint):
+    area = AreaDefinition(
+        "a", "a", "a", "+proj=geos +h=35785831 +R=6371000", 200, 200, (-6e6, -6e6, 6e6, 6e6)
+    )
+    near, far = (atovs_file(tmp_path / str(lon), over=(lon, -2))[0] for lon in (0, 180))
+    assert grid(near, "4", area, footprint=footprint).count_4.sum() >= 12 * VIEWS
+    assert grid(far, "4", area, footprint=footprint).count_4.sum() == 0
+
+
 @pytest.mark.parametrize("delay_ms", [0, 40, -40])
 def test_lines_in_several_files_count_once(tmp_path, delay_ms):
     paths = [

@@ -49,6 +49,13 @@ def test_one_file_holds_every_period_as_grid_returns_it(days, tmp_path, name):
     assert written.time_coverage_end == "2012-11-03T06:31:28.001Z"
 
 
+@pytest.mark.parametrize("name", ["out.nc", "out.zarr"])
+def test_flags_keep_their_fill_in_every_period(days, tmp_path, name):
+    run(days, tmp_path / name, *BOX, "--period=day", "-p", "quality_indicator", "-s", "latest")
+    written = xr.load_dataset(tmp_path / name)
+    np.testing.assert_array_equal(written.latest_quality_indicator, written.latest_4 * 0)
+
+
 def test_netcdf_is_compressed_cf(days, tmp_path):
     run(days, tmp_path / "out.nc", "--area", "arctic", "--resolution", "2", "--period", "month")
     with netCDF4.Dataset(tmp_path / "out.nc") as file:

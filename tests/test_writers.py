@@ -26,7 +26,7 @@ def loaded(request, tmp_path_factory):
     ]
     fields = open_granule(paths[0]).fields.items()
     integers = {field.dtype: name for (name, _), field in fields if np.dtype(field.dtype).kind in "iu"}
-    names = [kind.channel, "longitude", "latitude", *integers.values()]
+    names = [kind.channel, "latitude", *integers.values()]
     scene = open_scene(paths)
     scene.load(names)
     return scene, names

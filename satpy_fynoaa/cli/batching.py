@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 Scheduler = Annotated[
     str | None,
     typer.Option(
-        metavar="ADDRESS", help="Run on this dask.distributed scheduler instead of the local cores."
+        metavar="ADDRESS",
+        help="Run on this dask.distributed scheduler, or in local 'processes', instead of local threads.",
     ),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Stop at the first bad file instead of skipping it.")]

@@ -57,8 +57,8 @@ def grid(
         reader_kwargs: As for `open_scene`.
         strict: Raise at a bad file. By default it is skipped with a FormatWarning, and listed in the
             attribute `skipped_files`.
-        scheduler: The address of a dask.distributed scheduler, or a Client. By default the active Client,
-            or else the local cores.
+        scheduler: The address of a dask.distributed scheduler, a Client, or "processes". By default the
+            active Client, or else a thread for each local core.
         progress: Draw a bar on stderr.
 
     Raises:

@@ -5,6 +5,7 @@ from pyresample.geometry import AreaDefinition
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.gridding.areas import to_projection
+from satpy_fynoaa.navigation.geodesy import angle_difference
 
 
 def is_longitude_latitude(area: AreaDefinition) -> bool:
@@ -20,6 +21,11 @@ def holding_cells(area: AreaDefinition, longitude: Array, latitude: Array) -> Ar
     x, y = longitude.astype(np.float64).ravel(), latitude.astype(np.float64).ravel()
     if not is_longitude_latitude(area):
         to_projection(area.crs).transform(x, y, inplace=True)
+        if _is_geostationary(area):  # on a sphere PROJ draws the far side of the Earth over the near side
+            seen_longitude, seen_latitude = to_projection(area.crs).transform(x, y, direction="INVERSE")
+            with np.errstate(invalid="ignore"):
+                east_deg = angle_difference(seen_longitude, longitude.ravel())
+            x[~(np.hypot(east_deg, seen_latitude - latitude.ravel()) < 0.01)] = np.nan
     left, bottom, right, top = area.area_extent
     with np.errstate(invalid="ignore"):
         if area.crs.is_geographic:
@@ -30,6 +36,10 @@ def holding_cells(area: AreaDefinition, longitude: Array, latitude: Array) -> Ar
     cells = rows * area.width + columns
     cells[np.isnan(cells)] = -1
     return cells.astype(np.intp)
+
+
+def _is_geostationary(area: AreaDefinition) -> bool:
+    return "Geostationary" in getattr(area.crs.coordinate_operation, "method_name", "")
 
 
 def _steps(values: Array, first_edge: float, last_edge: float, count: int) -> Array:

@@ -33,13 +33,13 @@ _LONGITUDE = {"standard_name": "longitude", "long_name": "Longitude", "units": "
 _LATITUDE = {"standard_name": "latitude", "long_name": "Latitude", "units": "degrees_north"}
 # The title of each statistic, and its CF cell method.
 _WORDING = {
-    "mean": ("Mean", "area: time: mean"),
-    "count": ("Number of observations", "area: time: sum"),
-    "std": ("Standard deviation", "area: time: standard_deviation"),
-    "min": ("Minimum", "area: time: minimum"),
-    "max": ("Maximum", "area: time: maximum"),
-    "latest": ("Latest observation", "area: time: point"),
-    "nearest_nadir": ("Observation nearest nadir", "area: time: point"),
+    "mean": ("Mean", "mean"),
+    "count": ("Number of observations", "sum"),
+    "std": ("Standard deviation", "standard_deviation"),
+    "min": ("Minimum", "minimum"),
+    "max": ("Maximum", "maximum"),
+    "latest": ("Latest observation", "point"),
+    "nearest_nadir": ("Observation nearest nadir", "point"),
 }
 
 
@@ -98,7 +98,8 @@ def _typed(values: Array, statistic: str, entry: Entry) -> Array:
 
 
 def _variable_attrs(statistic: str, entry: Entry, request: Request) -> dict[str, Any]:
-    title, cell_methods = _WORDING[statistic]
+    title, method = _WORDING[statistic]
+    cell_methods = f"area: {method}" if request.period == "all" else f"area: time: {method}"
     if statistic == "count":
         attrs = {"standard_name": "number_of_observations", "units": "1"}
     else:

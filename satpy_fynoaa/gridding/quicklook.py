@@ -28,21 +28,13 @@ def draw_quicklooks(reduction: Reduction, dataset: xr.Dataset, stem: Path) -> It
         for name, layer in layers(dataset[[f"{statistic}_{entry.name}"]]).items():
             if is_empty(layer):
                 continue
-            # Under its own name a dataset gets its usual colours, which suit neither counts nor spreads.
-            attrs = (
-                {"name": name}
-                if statistic in ("count", "std")
-                else {**entry.attrs, "name": entry.name, "reader": dataset.attrs["reader"]}
-            )
-            direction = f", {layer.direction.item()}" if request.by_direction else ""
-            attrs |= shared | {
-                "long_name": layer.attrs["long_name"] + direction,
-                "units": layer.attrs.get("units", ""),
-                "area": request.area,
-                "start_time": start,
-                "end_time": end,
-            }
+            if statistic in ("count", "std"):  # the dataset's usual colours would suit neither
+                attrs = {"name": name, "long_name": layer.long_name, "units": layer.attrs.get("units")}
+            else:
+                attrs = {**entry.attrs, "name": entry.name, "reader": dataset.attrs["reader"]}
+            attrs |= shared | {"area": request.area, "start_time": start, "end_time": end}
             values = np.where(layer > 0, layer, np.nan) if statistic == "count" else layer.values
+            title = layer.long_name + (f", {layer.direction.item()}" if request.by_direction else "")
             path = stem.with_name(f"{stem.name}_{safe_name(name)}.png")
-            save_map(draw_map(xr.DataArray(values, dims=("y", "x"), attrs=attrs).chunk()), path)
+            save_map(draw_map(xr.DataArray(values, dims=("y", "x"), attrs=attrs), title=title), path)
             yield path

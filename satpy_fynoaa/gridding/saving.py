@@ -140,6 +140,9 @@ def _write_zarr(dataset: xr.Dataset, path: Path) -> None:
     from numcodecs import Zlib
 
     dataset = dataset.copy()
+    for flags in dataset.data_vars.values():
+        if "_FillValue" in flags.attrs:  # xarray appends only with it in the encoding
+            flags.encoding["_FillValue"] = flags.attrs.pop("_FillValue")
     if path.exists():
         dataset.drop_vars(
             [name for name, each in dataset.variables.items() if "time" not in each.dims]

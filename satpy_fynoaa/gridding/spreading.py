@@ -33,14 +33,16 @@ def covered_cells(
     home = holding_cells(area, longitude, latitude)
     lon, lat = longitude.ravel().astype(np.float64), latitude.ravel().astype(np.float64)
     along, across = _axes(lon, lat, azimuth_deg)
+    up = geodesy.normals(lon, lat)
 
     def squared_radii(observations: Array, cells: Array) -> Array:
         distinct, which = np.unique(cells, return_inverse=True)
         rows, columns = np.divmod(distinct, area.width)
         centres_km = geodesy.normals(*cell_positions(area, columns, rows))[which] * geodesy.MEAN_RADIUS_KM
-        return (geodesy.dot(centres_km, along[observations]) / along_km[observations]) ** 2 + (
-            geodesy.dot(centres_km, across[observations]) / across_km[observations]
-        ) ** 2
+        forward = geodesy.dot(centres_km, along[observations]) / along_km[observations]
+        sideways = geodesy.dot(centres_km, across[observations]) / across_km[observations]
+        # The antipode lies on the same axes.
+        return np.where(geodesy.dot(centres_km, up[observations]) > 0, forward**2 + sideways**2, np.inf)
 
     inside = np.flatnonzero(home >= 0)
     with np.errstate(invalid="ignore"):  # cells off the Earth's disc

@@ -58,7 +58,7 @@ def _quantities(
     placement: Placement, valid: Any, slots: Array, values: Array, count: Array, statistics: tuple[str, ...]
 ) -> dict[str, Array]:
     size = len(count)
-    quantities = {"count": count.astype(np.int32, copy=False)}
+    quantities: dict[str, Array] = {"count": count.astype(np.int32, copy=False)}
     weights = None if placement.weights is None else placement.weights[valid].astype(np.float64)
 
     def total(terms: Array) -> Array:
