@@ -150,6 +150,8 @@ class Neighbourhood:
 
     def all_pairs(self) -> Matches:
         """Return every pair, or raise ValueError before there are more than `limits.MAX_PAIRS`."""
+        if self._most_partners.sum(dtype=np.int64) > limits.MAX_PAIRS:
+            self._refuse_by_box()
         batches, count, sampled = [], 0, False
         for batch in self.pairs():
             batches.append(batch)
@@ -177,10 +179,21 @@ class Neighbourhood:
         matches = Matches.join([direct.take(direct.distance_km <= self.max_distance_km), *searched])
         return matches.take(np.argsort(matches.primary, kind="stable"))
 
-    def _refuse_by_sample(self) -> None:
-        """Refuse at once what would pass the limit by far, instead of after filling the memory."""
+    def _sample(self) -> Array:
         size = min(_SAMPLE_POINTS, len(self.primary))
-        rows = np.sort(np.random.default_rng(0).choice(len(self.primary), size, replace=False))
+        return np.sort(np.random.default_rng(0).choice(len(self.primary), size, replace=False))
+
+    def _refuse_by_box(self) -> None:
+        """Refuse wild limits by the pairs in a box well inside them, which a tree counts without listing."""
+        rows = self._sample()
+        side_km = 0.9 * _TIME_WEIGHT * self.max_distance_km
+        sample = _tree(self._with_time_axis(self.primary[rows]))
+        count = sample.count_neighbors(self._timed_tree, side_km, p=np.inf)
+        refuse_beyond_limit(count * len(self.primary) / len(rows))
+
+    def _refuse_by_sample(self) -> None:
+        """Refuse early what would pass the limit by a fifth, instead of after filling the memory."""
+        rows = self._sample()
         # A shorter chord is surely within the limit, which spares the geodesics.
         chord_km = (
             2 * _TIGHTEST_RADIUS_KM * np.sin(min(self.max_distance_km / _TIGHTEST_RADIUS_KM, np.pi) / 2)
@@ -189,7 +202,7 @@ class Neighbourhood:
         for first, second in self.candidates(rows):
             offsets = self.offsets_km(first, second)
             count += int((geodesy.dot(offsets, offsets) <= chord_km**2).sum())
-            refuse_beyond_limit(count * len(self.primary) / size / 1.2)
+            refuse_beyond_limit(count * len(self.primary) / len(rows) / 1.2)
 
     def _in_time(self, first: Array, second: Array) -> Array:
         return np.abs(self.secondary.time_us[second] - self.primary.time_us[first]) <= self._max_time_us
