@@ -10,13 +10,14 @@ import matplotlib
 import numpy as np
 import satpy
 import xarray as xr
-from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.colors import Colormap, ListedColormap, to_hex
 from satpy.enhancements.enhancer import Enhancer, get_enhanced_image
 
 from satpy_fynoaa.arrays import Array
 
 _SHADES = 256
 _MOST_CLASSES = 20
+_NATURAL_COLORS = {"sea": "#3b6fb0", "land": "#b08d57"}
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,10 @@ def color_scale(data: xr.DataArray) -> ColorScale:
     stored = data.values.reshape(valid.shape)
     if (classes := _classes(stored[valid], data.attrs)) is not None:
         codes, names = classes
-        palette = matplotlib.colormaps["tab10" if len(names) <= 7 else "tab20"].colors  # type: ignore[attr-defined]
+        palette = matplotlib.colormaps["Set2" if len(names) <= 7 else "tab20"]
+        colors = [_NATURAL_COLORS.get(name) or to_hex(palette(rank)) for rank, name in enumerate(names)]
         ranks = np.where(valid, np.searchsorted(codes, stored), np.nan)
-        return ColorScale(ranks, ListedColormap(palette[: len(names)]), -0.5, len(names) - 0.5, names)
+        return ColorScale(ranks, ListedColormap(colors), -0.5, len(names) - 0.5, names)
     values = np.where(valid, stored, np.nan)
     if (limits := _fixed_limits(data.attrs)) is not None:
         shades = enhanced_rgba(_strip(np.linspace(*limits, _SHADES), data.attrs))[0, :, :3]

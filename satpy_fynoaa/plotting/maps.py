@@ -128,7 +128,8 @@ def _draw_data(axes: Axes, data: xr.DataArray, scale: ColorScale | None) -> None
     else:
         rgba = scale.colormap(Normalize(scale.low, scale.high)(scale.values), bytes=True)
         shades = scale.colormap(np.linspace(0, 1, 16))
-    grey = shades.size and np.median(np.ptp(shades[:, :3], axis=1)) < 0.05
+    pale = (np.ptp(shades[:, :3], axis=1) < 0.08) & (shades[:, 0] > 0.55)
+    grey = shades.size and pale.mean() > 0.2
     extent = (-0.5, area.width - 0.5, area.height - 0.5, -0.5)
     counts = (max(2, round(_BACKDROP_DOTS * size / max(area.shape))) for size in (area.width, area.height))
     centres = (

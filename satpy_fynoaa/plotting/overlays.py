@@ -15,11 +15,11 @@ from satpy_fynoaa.plotting.coastlines import shorelines
 INK = "#1c2128"
 LABEL_POINTS = 9
 _STEPS_DEG = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60])
-_MOST_LINES = 8
+_MOST_LINES = 10
 _LINE_POINTS = 721
 _PICTURE_DOTS = 1400
 # A pale edge keeps a dark line visible on dark data.
-_HALO = [withStroke(linewidth=1.3, foreground="white", alpha=0.55)]
+_HALO = [withStroke(linewidth=1.5, foreground="white", alpha=0.75)]
 
 
 def plain(text: object) -> str:
@@ -69,7 +69,7 @@ def _draw_graticule(axes: Axes, area: Any, longitude: Array, latitude: Array) ->
     polar = len(poles) == 1
     lon_step, lat_step = 30.0 if polar else _step(east - west), _step(north - south)
     # Meridians stop at the last parallel, rather than in a knot at the pole.
-    end = lat_step * np.ceil(90 / lat_step - 1) if polar else 90.0
+    end = lat_step * np.ceil(90 / lat_step - 1) if polar else 90.0 if area.crs.is_geographic else 89.9
     along_meridian = np.linspace(max(south - lat_step, -end), min(north + lat_step, end), _LINE_POINTS)
     along_parallel = np.linspace(west - lon_step, east + lon_step, _LINE_POINTS)
     if east - west + 2 * lon_step > 360:
