@@ -4,7 +4,8 @@ The files are synthetic, with noisy cloud that spans both gains, and are in the 
 runs in a fresh process, on dask's default threads, from `Scene(...)` to arrays in memory in one `compute`.
 The time is the best of several runs, and the memory is the process's peak, imports included.
 
-KLM: the same AAPP file through our reader and Satpy's avhrr_l1b_aapp; the results must agree.
+KLM: the same AAPP file through our reader and Satpy's avhrr_l1b_aapp; the results must agree. The seven
+arrays themselves take 295 MB, so a second job reduces each to its maximum, to show the readers' own memory.
 POD: the same NOAA-14 HRPT file through our reader and pygac. pygac calibrates from the telemetry instead of
 using the file's coefficients, which is part of its job; its clock correction, which needs a TLE, is off.
 """
@@ -19,13 +20,14 @@ LINES = 5400
 _POSITIONS = ["longitude", "latitude"]
 
 
-def through_satpy(path: str, reader: str, channels: list[str]) -> np.ndarray:
+def through_satpy(path: str, reader: str, channels: list[str], keep: bool = True) -> np.ndarray:
     import dask
     from satpy import Scene
 
     scene = Scene(filenames=[path], reader=reader)
     scene.load(channels + _POSITIONS)
-    return _sample(dask.compute(*(scene[name].data for name in channels + _POSITIONS)))
+    arrays = [scene[name].data for name in channels + _POSITIONS]
+    return _sample(dask.compute(*arrays)) if keep else np.array(dask.compute(*map(np.max, arrays)))
 
 
 def through_pygac(path: str) -> np.ndarray:
@@ -47,13 +49,14 @@ def run(folder: Path) -> None:
     overpass = tie_overpass(LINES, "1997-07-19T06:30:00", (120.0, 5.0))
     channels = ["1", "2", "3b", "4", "5"]
     path = str(write_klm(folder, overpass, cloudy_counts(LINES, "NOAA-18"), dialect="aapp"))
-    ours = measure(through_satpy, path, "avhrr_l1b_klm", channels, runs=6)
-    peer = measure(through_satpy, path, "avhrr_l1b_aapp", channels)
-    np.testing.assert_allclose(ours.result, peer.result, atol=0.05)
-    report(f"AVHRR KLM, {LINES} lines: five channels and positions", ours, {"satpy avhrr_l1b_aapp": peer})
+    for keep, job in ((True, "five channels and positions"), (False, "only the maximum of each")):
+        ours = measure(through_satpy, path, "avhrr_l1b_klm", channels, keep)
+        peer = measure(through_satpy, path, "avhrr_l1b_aapp", channels, keep)
+        np.testing.assert_allclose(ours.result, peer.result, atol=0.05)
+        report(f"AVHRR KLM, {LINES} lines: {job}", ours, {"satpy avhrr_l1b_aapp": peer})
 
     path = str(write_pod(folder, overpass, cloudy_counts(LINES, "NOAA-14")))
-    ours = measure(through_satpy, path, "avhrr_l1b_pod", ["1", "2", "3", "4", "5"], runs=6)
-    peer = measure(through_pygac, path, runs=2)
+    ours = measure(through_satpy, path, "avhrr_l1b_pod", ["1", "2", "3", "4", "5"])
+    peer = measure(through_pygac, path, runs=3)
     np.testing.assert_allclose(ours.result[-2:], peer.result[-2:], atol=0.05)
     report(f"AVHRR POD, {LINES} lines: five channels and positions", ours, {"pygac": peer})

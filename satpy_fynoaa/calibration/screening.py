@@ -60,6 +60,8 @@ def wild_thermal(coefficients: Array, band: Band, present: Array) -> Array:
 
 def wild_solar(coefficients: Array, present: Array) -> Array:
     """Find, among the `present` lines, those with impossible or jumping coefficients."""
+    if not present.any():
+        return present
     percent = reflectance(_SOLAR_PROBES, coefficients)
     sound = present & (coefficients[:, 0] > 0) & (percent[:, 0] < 30) & (percent[:, -1] < 300)
     sound &= percent[:, -1] > percent[:, 1]

@@ -44,14 +44,12 @@ PLATFORM_CODES = {
 # 0-based words of the HRPT frame's first 103 (POD Guide, table 3.1.2.1-4).
 THERMOMETER_WORDS, BLACKBODY_WORDS, SPACE_WORDS = slice(17, 20), slice(22, 52), slice(52, 102)
 
-_REORDER = (
-    "order it again from CLASS with 'Bits/Pixel' set to 10 and all channels, which gives the packed format"
-)
+_REORDER = "order it again from CLASS with 10 bits a pixel (packed) and all channels"
 _WORD_SIZE = slice(117, 119)
 _HDF_SIGNATURES = (b"\x89HDF", b"\x0e\x03\x13\x01")
 _SAMPLED_PIXELS = 128
 # Read at a time, so that a block is still in the processor's cache when it is decoded.
-_BLOCK_BYTES = 3 << 18
+_BLOCK_BYTES = 3 << 19
 
 
 def platform_from_name(name: str) -> str | None:
@@ -162,11 +160,11 @@ class AvhrrFile:
         for block in self.blocks(slice(None)):
             scans = records.read(block, both)
             prefixes[block] = scans["prefix"]
-            self.samples[block] = (
-                unpack(scans["image"], places).reshape(len(scans), -1, SLOTS)
-                if self._packed
-                else scans["image"][:, step // 2 :: step]
-            )
+            if self._packed:
+                self.samples[block] = unpack(scans["image"], places).reshape(len(scans), -1, SLOTS)
+            else:  # slot by slot, since numpy is slow to copy rows of five
+                for slot in range(SLOTS):
+                    self.samples[block, :, slot] = scans["image"][:, step // 2 :: step, slot]
         self.lines = prefixes.view(line_type)[:, 0]
 
     def blocks(self, lines: slice) -> list[slice]:

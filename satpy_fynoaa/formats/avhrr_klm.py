@@ -85,6 +85,7 @@ HEADER = (
     (405, "earth_sun_distance_ratio", "u4"),
     (425, "analog_telemetry_coefficients", "(22,6)i2"),
 )
+_HEADER_TYPES = {byte_order: record_type(HEADER, byte_order) for byte_order in "<>"}
 # Semi-major axis, eccentricity, inclination, perigee, node and mean anomaly; position and velocity.
 ELEMENT_SCALES = (1e5, 1e8, 1e5, 1e5, 1e5, 1e5)
 STATE_SCALES = (1e5, 1e5, 1e5, 1e8, 1e8, 1e8)
@@ -165,7 +166,7 @@ class Layout:
 
 
 def _read_header(source: Source, offset: int, byte_order: str) -> Any:
-    header_type = record_type(HEADER, byte_order)
+    header_type = _HEADER_TYPES[byte_order]
     return np.frombuffer(
         source.read(offset, header_type.itemsize).ljust(header_type.itemsize, b"\0"), header_type
     )[0]

@@ -19,6 +19,7 @@ _CORRUPT_ANGLE_DEG = 0.5
 _STRAY_KM = 20
 # Pixels worked on at a time, so that the temporaries stay in the processor's cache.
 _BLOCK_PIXELS = 1 << 16
+_SINGLE_THREAD_PRODUCT = 1 << 18
 _DEGREES = np.float32(180 / np.pi)
 
 
@@ -56,8 +57,8 @@ class TiePointModel:
         used = np.asarray(np.isfinite(values).all(axis=1))
         values = np.where(used[:, np.newaxis], values, 0)
         basis = self._at_ties.astype(values.dtype)
-        coefficients = values @ basis
-        misses = _length(values - coefficients @ basis.T) / np.sqrt(1 - (basis**2).sum(axis=1))
+        coefficients = _product(values, basis)
+        misses = _length(values - _product(coefficients, basis.T)) / np.sqrt(1 - (basis**2).sum(axis=1))
         used &= (used.sum(axis=1) >= len(basis) / 2)[:, np.newaxis]
         doubtful = np.flatnonzero(used.any(axis=1) & (~used | (misses > tolerance)).any(axis=1))
         for lines in np.array_split(doubtful, len(doubtful) // 1024 + 1):
@@ -65,7 +66,7 @@ class TiePointModel:
                 values[lines], used[lines], tolerance, leading_only=rounding > 0
             )
         if rounding:
-            rest = _length(coefficients[..., _LEADING_CURVES:] @ basis.T[_LEADING_CURVES:])
+            rest = _length(_product(coefficients[..., _LEADING_CURVES:], basis.T[_LEADING_CURVES:]))
             coefficients[(rest.max(axis=1) < rounding) & used.all(axis=1), :, _LEADING_CURVES:] = 0
         coefficients[~used.any(axis=1)] = np.nan
         return coefficients.astype(np.float32), used
@@ -96,8 +97,7 @@ class TiePointModel:
 
     def expand(self, coefficients: Array, used: Array) -> Array:
         """Return (lines, components, pixels). Nothing is extrapolated past a missing end of the ties."""
-        # A stack of small products: for one large one, BLAS starts threads that fight with dask's.
-        values = coefficients @ self._at_pixels
+        values = _product(coefficients, self._at_pixels)
         for line in np.flatnonzero(used.any(axis=1) & ~(used[:, 0] & used[:, -1])):
             first, last = self.columns[used[line]][[0, -1]]
             if not used[line, 0]:
@@ -153,6 +153,16 @@ class TiePointModel:
         np.arccos(np.clip(values, -1, 1, out=values), out=values)
         values *= _DEGREES
         return values
+
+
+def _product(stack: Array, matrix: Array) -> Array:
+    """Return stack @ matrix, in pieces too small for BLAS to start threads, which would fight with dask's."""
+    rows = stack.reshape(-1, len(matrix))
+    product = np.empty((len(rows), matrix.shape[1]), np.result_type(stack, matrix))
+    step = _SINGLE_THREAD_PRODUCT // matrix.size
+    for first in range(0, len(rows), step):
+        np.matmul(rows[first : first + step], matrix, out=product[first : first + step])
+    return product.reshape(*stack.shape[:-1], matrix.shape[1])
 
 
 def _strays(nadirs: Array) -> Array:
