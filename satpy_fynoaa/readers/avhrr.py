@@ -70,12 +70,17 @@ class Channel:
 
 
 class AvhrrGranule(Granule):
-    """Subclasses set `file`, call `adopt_file`, and then `set_channels`."""
-
     file: avhrr.AvhrrFile
     tie_rounding_deg = 0.0
 
-    def __init__(self, source: Source, mask_flagged: bool, calib_mode: str, ext_calib_coefs: Any) -> None:
+    def __init__(
+        self,
+        source: Source,
+        *,
+        mask_flagged: bool = True,
+        calib_mode: str = "operational",
+        ext_calib_coefs: Mapping[str, Mapping[str, float]] | None = None,
+    ) -> None:
         super().__init__(source, mask_flagged=mask_flagged)
         if calib_mode not in _CALIBRATION_MODES:
             raise ValueError(f"calib_mode must be 'operational' or 'prelaunch', not {calib_mode!r}")
@@ -88,6 +93,11 @@ class AvhrrGranule(Granule):
             str(name).lower(): given for name, given in (ext_calib_coefs or {}).items()
         }
         self._decisions: list[Decision] = []
+        self.open_file()
+
+    @abstractmethod
+    def open_file(self) -> None:
+        """Set `file`, call `adopt_file`, and then `set_channels`."""
 
     @abstractmethod
     def stored_ties(self, lines: slice) -> Pair:

@@ -1,7 +1,5 @@
 """AVHRR/3 Level 1B: NOAA-15 to -19 and Metop."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
@@ -38,16 +36,8 @@ class KlmGranule(AvhrrGranule):
     sensor = "avhrr-3"
     file: klm.KlmFile
 
-    def __init__(
-        self,
-        source: Source,
-        *,
-        mask_flagged: bool = True,
-        calib_mode: str = "operational",
-        ext_calib_coefs: Mapping[str, Mapping[str, float]] | None = None,
-    ) -> None:
-        super().__init__(source, mask_flagged, calib_mode, ext_calib_coefs)
-        self.file = klm.KlmFile(source)
+    def open_file(self) -> None:
+        self.file = klm.KlmFile(self.source)
         self._from_class = self.file.dialect.name == "CLASS"
         bits = _QUALITY_BITS | (_CLASS_QUALITY_BITS if self._from_class else {})
         self.adopt_file(klm.line_times(self.file.lines), bits)

@@ -1,7 +1,5 @@
 """AVHRR Level 1B of TIROS-N to NOAA-14."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
@@ -38,16 +36,8 @@ class PodGranule(AvhrrGranule):
     file: pod.PodFile
     tie_rounding_deg = 1 / 128
 
-    def __init__(
-        self,
-        source: Source,
-        *,
-        mask_flagged: bool = True,
-        calib_mode: str = "operational",
-        ext_calib_coefs: Mapping[str, Mapping[str, float]] | None = None,
-    ) -> None:
-        super().__init__(source, mask_flagged, calib_mode, ext_calib_coefs)
-        self.file = pod.PodFile(source)
+    def open_file(self) -> None:
+        self.file = pod.PodFile(self.source)
         self._telemetry = self.file.telemetry().astype(np.uint16)
         self.adopt_file(self.file.times, _QUALITY_BITS)
         four_channels = self.platform_name in constants.FOUR_CHANNEL_PLATFORMS
