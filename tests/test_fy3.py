@@ -97,6 +97,13 @@ def test_fill_is_compared_in_the_stored_type(write):
     assert flagged_lines(latitude) == [4]
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_fill_that_the_stored_type_cannot_hold_masks_nothing(write):
+    content, flown, _ = mwts()
+    content.datasets["Latitude"].attributes["FillValue"] = 1e300
+    np.testing.assert_allclose(load(write(content), "latitude"), flown.latitude, atol=1e-5)
+
+
 @pytest.mark.parametrize("period_s", [5.2, 2.6])
 def test_mwts_without_time_datasets_spreads_the_headers(write, period_s):
     content, flown, _ = mwts(geometry=replace(scan.MWTS_2, line_period_s=period_s), platform_name="FY-3C")

@@ -208,7 +208,7 @@ def _product_by_identity(identity: str) -> str | None:
 
 def _in_stored_type(fill: Any, dtype: np.dtype) -> Any:
     """Return the fill as the dataset would hold it: -32767 is 32769 in a uint16."""
-    if not isinstance(fill, (int, float)) or not abs(fill) <= np.finfo(np.float32).max:
+    if not isinstance(fill, (int, float)) or not abs(fill) <= float(np.finfo(np.float32).max):
         return None
     if dtype.kind == "f":
         return dtype.type(fill)
