@@ -187,9 +187,12 @@ class Neighbourhood:
         """Refuse wild limits by the pairs in a box well inside them, which a tree counts without listing."""
         rows = self._sample()
         side_km = 0.9 * _TIME_WEIGHT * self.max_distance_km
-        sample = _tree(self._with_time_axis(self.primary[rows]))
-        count = sample.count_neighbors(self._timed_tree, side_km, p=np.inf)
-        refuse_beyond_limit(count * len(self.primary) / len(rows))
+        count = 0
+        # In growing parts, since the wilder the limits, the fewer points it takes to tell.
+        for part in filter(len, np.split(rows, [4, 32, 256])):
+            centres = _tree(self._with_time_axis(self.primary[part]))
+            count += centres.count_neighbors(self._timed_tree, side_km, p=np.inf)
+            refuse_beyond_limit(count * len(self.primary) / len(rows))
 
     def _refuse_by_sample(self) -> None:
         """Refuse early what would pass the limit by a fifth, instead of after filling the memory."""

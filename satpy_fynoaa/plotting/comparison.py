@@ -16,10 +16,11 @@ from satpy_fynoaa.collocation.comparison import channel_values, compare_channels
 from satpy_fynoaa.gridding.areas import area_for_swath, cell_coordinates
 from satpy_fynoaa.plotting import labels
 from satpy_fynoaa.plotting.maps import MapFigure
-from satpy_fynoaa.plotting.overlays import INK, LABEL_POINTS, draw_overlays, plain
+from satpy_fynoaa.plotting.overlays import INK, LABEL_POINTS, draw_overlays, plain, shape_on_paper
 
 _BLUE, _RED = "#0b5cad", "#b3261e"
 _MAP_MARGIN_KM = 40
+_LABELS_ACROSS = 8
 _MOST_DOTS = 30_000
 _MOST_POSITION_BINS = 100
 _FEWEST_IN_A_BIN = 3
@@ -121,6 +122,11 @@ def _draw_map(figure: Figure, axes: Axes, *positions: Array, difference: Array, 
     )
     axes.set_facecolor("#d6d6d6")
     draw_overlays(axes, area)
+    # The overlays space their labels for a map that fills the page.
+    ticks, names = axes.get_xticks(), [each.get_text() for each in axes.get_xticklabels()]
+    label_cells = area.width * max(1, shape_on_paper(area)) / _LABELS_ACROSS
+    step = int(np.ceil(label_cells / np.diff(ticks).min(initial=np.inf))) or 1
+    axes.set_xticks(ticks[::step], names[::step])
     figure.colorbar(dots, ax=axes, label=label, extend="both", location="bottom", shrink=0.7, aspect=30)
 
 
