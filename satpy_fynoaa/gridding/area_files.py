@@ -48,7 +48,8 @@ def build_area(name: str, parameters: dict[str, Any], origin: object) -> Any:
             warnings.filterwarnings("error", "Unused/unexpected area definition")
             return load_area_from_string(yaml.safe_dump({name: parameters}))
     except Exception as error:  # pyresample and PROJ raise many kinds
-        raise ValueError(f"{origin}: area {name!r} is not valid: {error}") from error
+        cause = " ".join(str(error).split())
+        raise ValueError(f"{origin}: area {name!r} is not valid: {cause}") from error
 
 
 def near_matches(name: str, known: Iterable[str]) -> list[str]:

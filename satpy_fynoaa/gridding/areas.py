@@ -125,7 +125,8 @@ def area_for_swath(longitude: Array, latitude: Array, resolution_km: float) -> A
 
 def picture_cell(long_side: float, resolution: float) -> float:
     """Return a round cell size near `resolution` that makes a picture neither coarse nor huge."""
-    return float(f"{np.clip(resolution, *sorted(long_side / cells for cells in _LONG_SIDE_CELLS)):.2g}")
+    coarsest, finest = (long_side / cells for cells in _LONG_SIDE_CELLS)
+    return float(f"{min(max(resolution, finest), coarsest):.2g}")
 
 
 def to_projection(crs: CRS) -> Transformer:

@@ -88,7 +88,8 @@ def find_weights(indexed: IndexedSwath, cells: Array, owners: Array, onto_grid: 
     """A grid's cells have a size to average over, and another swath's points have none."""
     starts = np.zeros(owners.size + 1, np.int64)
     room = _USUAL_NEIGHBOURS * np.count_nonzero(owners >= 0) + 1
-    indices, scores = np.empty(room, np.int32), np.empty(room, np.float32)
+    indices: Array = np.empty(room, np.int32)
+    scores: Array = np.empty(room, np.float32)
     fill, done = partial(fill_scores, indexed.swath, cells, owners, onto_grid), 0
     while (done := fill(done, starts, indices, scores)) < owners.size:
         indices, scores = (np.concatenate([each, np.empty_like(each)]) for each in (indices, scores))

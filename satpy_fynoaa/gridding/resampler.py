@@ -109,7 +109,7 @@ class FootprintResampler(BaseResampler):
         """Return the tasks that every dataset shares, and the names of their layers."""
         lons, lats = _positions(self.source_geo_def, {1: -1})
         attrs = getattr(getattr(self.source_geo_def, "lons", None), "attrs", {})
-        scan = {name: attrs.get(name) for name in ("scan_type", "footprint_km")}
+        scan: dict[str, Any] = {name: attrs.get(name) for name in ("scan_type", "footprint_km")}
         cells = self._cells()
         token = tokenize(lons.name, lats.name, scan, cells.name)
         names = {step: f"footprint-{step}-{token}" for step in ("swath", "owners", "weights")}

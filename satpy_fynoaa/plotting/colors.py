@@ -38,7 +38,7 @@ def is_picture(data: xr.DataArray) -> bool:
 
 def has_value(data: xr.DataArray) -> Array:
     """Return which cells of a computed dataset hold something to draw."""
-    valid = np.isfinite(data) if data.dtype.kind == "f" else data != data.attrs.get("_FillValue")
+    valid: Any = np.isfinite(data) if data.dtype.kind == "f" else data != data.attrs.get("_FillValue")
     return (valid.all("bands") if "bands" in data.dims else valid).values
 
 

@@ -68,7 +68,7 @@ def grid_products(
     for name in names:
         if name in scene:
             swaths.setdefault(scene[name].attrs["area"], {})[name] = scene[name]
-    gridded = {}
+    gridded: dict[str, xr.DataArray] = {}
     for swath, datasets in swaths.items():
         if isinstance(swath, AreaDefinition) and area is None:
             gridded |= datasets

@@ -72,7 +72,8 @@ def draw_map(data: xr.DataArray, *, title: str | None = None, subtitle: str | No
     heading_at = byline_at + _lines_height(len(byline), _SUBTITLE_POINTS)
     size = (_LEFT + text_width + _RIGHT, heading_at + _lines_height(len(heading), _TITLE_POINTS) + 0.12)
     dpi = float(np.clip(max(area.shape) / _LONG_SIDE, *_DPI))
-    figure = MapFigure(figsize=size, dpi=dpi, facecolor="white", layout="none")
+    figure = MapFigure(figsize=size, dpi=dpi, facecolor="white")
+    figure.set_layout_engine("none")
 
     def place(left: float, low: float, across: float, up: float) -> Axes:
         return figure.add_axes((left / size[0], low / size[1], across / size[0], up / size[1]))

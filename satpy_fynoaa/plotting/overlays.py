@@ -17,6 +17,7 @@ LABEL_POINTS = 9
 _STEPS_DEG = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60])
 _MOST_LINES = 10
 _LINE_POINTS = 721
+_LABEL_INCHES = np.array([0.6, 0.2])
 _PICTURE_DOTS = 1400
 # A pale edge keeps a dark line visible on dark data.
 _HALO = [withStroke(linewidth=1.5, foreground="white", alpha=0.75)]
@@ -41,12 +42,12 @@ def draw_overlays(axes: Axes, area: Any) -> None:
     across, down = (np.linspace(-0.5, size - 0.5, 101) for size in (area.width, area.height))
     longitude, latitude = cell_positions(area, *np.meshgrid(across, down))
     seen = np.isfinite(longitude)
+    axes.set_xlim(*across[[0, -1] if area.pixel_size_x > 0 else [-1, 0]])
+    axes.set_ylim(*down[[-1, 0] if area.pixel_size_y > 0 else [0, -1]])
+    axes.set_aspect(shape_on_paper(area) * area.width / area.height)
     if seen.any():
         _draw_coastlines(axes, area, geodesy.normals(longitude[seen], latitude[seen]))
         _draw_graticule(axes, area, longitude[seen], latitude[seen])
-    axes.set_xlim(across[[0, -1] if area.pixel_size_x > 0 else [-1, 0]])
-    axes.set_ylim(down[[-1, 0] if area.pixel_size_y > 0 else [0, -1]])
-    axes.set_aspect(shape_on_paper(area) * area.width / area.height)
     axes.tick_params(labelsize=LABEL_POINTS, length=3, colors=INK)
 
 
@@ -96,7 +97,10 @@ def _draw_graticule(axes: Axes, area: Any, longitude: Array, latitude: Array) ->
         beside += [(at, label) for at in crossings]
         if not crossings:
             _label_inside(axes, area, columns, rows, label)
-    for axis, ticks, room in ((axes.xaxis, below, area.width / 18), (axes.yaxis, beside, area.height / 30)):
+    axes.apply_aspect()
+    inches = np.array(axes.get_window_extent().size) / axes.figure.dpi
+    rooms = _LABEL_INCHES / inches * (area.width, area.height)
+    for axis, ticks, room in zip((axes.xaxis, axes.yaxis), (below, beside), rooms, strict=True):
         spaced: dict[float, str] = {}
         for at, label in sorted(ticks):
             if at - max(spaced, default=-np.inf) > room:
@@ -149,7 +153,9 @@ def _longitude_range(longitude: Array) -> tuple[float, float]:
 
 
 def _step(span_deg: float) -> float:
-    return float(_STEPS_DEG[min(np.searchsorted(_STEPS_DEG, span_deg / _MOST_LINES), _STEPS_DEG.size - 1)])
+    return float(
+        _STEPS_DEG[min(int(np.searchsorted(_STEPS_DEG, span_deg / _MOST_LINES)), _STEPS_DEG.size - 1)]
+    )
 
 
 def _multiples(low: float, high: float, step: float) -> Array:
