@@ -84,7 +84,7 @@ def _line_counts(granule: Granule) -> dict[str, int]:
     )
     missing = int(np.nansum(np.maximum(np.round(steps) - np.diff(timed), 0)))
     counts = {"read": granule.shape[0], "missing": missing, "flagged": 0, "repaired": 0}
-    return counts | {name: int(count) for name, count in granule.line_counts.items()}
+    return counts | {name: int(count) for name, count in granule.count_lines().items()}
 
 
 def _lines(granule: Granule) -> Finding:

@@ -255,7 +255,7 @@ def test_wild_thermal_coefficients(tmp_path):
     granule = open_granule(path)
     assert [masked_lines(values(granule, name)) for name in ("3b", "4", "5")] == [[4, 19], [0, 4, 9, 14], [4]]
     assert lines_with(granule, "wild_coefficients") == [0, 4, 9, 14, 19]
-    assert (granule.line_counts["wild_coefficients"], granule.line_counts["garbled"]) == (5, 0)
+    assert (granule.count_lines()["wild_coefficients"], granule.count_lines()["garbled"]) == (5, 0)
     assert ("3a", "counts") not in granule.fields
     assert masked_lines(values(open_granule(path, mask_flagged=False), "4")) == [4, 14]
 
@@ -302,7 +302,7 @@ def test_garbled_lines(tmp_path, writer, platform_name):
     granule = open_granule(path)
     assert lines_with(granule, "garbled") == masked_lines(values(granule, "4")) == garbled
     assert masked_lines(values(granule, "1")) == garbled
-    assert granule.line_counts["garbled"] == len(garbled)
+    assert granule.count_lines()["garbled"] == len(garbled)
     np.testing.assert_array_equal(granule.read(("4", "counts")), counts[..., 3])
     unmasked = values(open_granule(path, mask_flagged=False), "4")
     assert np.isfinite(unmasked[9, :1800]).all()

@@ -82,7 +82,7 @@ def test_every_layout_reads_back_whatever_its_name(tmp_path, kind):
     assert granule.platform_name == ("NOAA-14" if "pod" in kind else "NOAA-18")
     assert granule.synthetic
     assert all(decision.settled for decision in granule.decisions())
-    assert {name for name, count in granule.line_counts.items() if count} == {"read"}
+    assert {name for name, count in granule.count_lines().items() if count} == {"read"}
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_real_tiros_n_file_equals_pygac():
         granule = open_granule(REAL / "NSS.GHRR.TN.D80003.S1147.E1332.B0630506.GC")
     assert (granule.shape, granule.platform_name, granule.sensor) == ((16, 409), "TIROS-N", "avhrr-1")
     assert (granule.orbit_number, granule.header_line_count, granule.stored_orbit()) == (6305, 12660, None)
-    assert {name for name, count in granule.line_counts.items() if count} == {"read"}
+    assert {name for name, count in granule.count_lines().items() if count} == {"read"}
     assert_same_as_pygac(granule, GACPODReader())
 
 

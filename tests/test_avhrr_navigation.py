@@ -73,7 +73,7 @@ def test_a_bad_line_spoils_only_itself_and_a_bad_tie_not_even_that(tmp_path):
     errors = errors_km(granule, PASS)
     np.testing.assert_array_equal(np.isnan(errors), missing)
     assert np.nanmax(errors) < 0.08
-    assert (granule.line_counts["unlocated"], granule.line_counts["repaired"]) == (2, 2)
+    assert (granule.count_lines()["unlocated"], granule.count_lines()["repaired"]) == (2, 2)
     assert np.flatnonzero(np.isnan(granule.tie_points(ALL_LINES)[1][5])).tolist() == [7, 30]
 
 

@@ -22,6 +22,7 @@ from support import distance_km, fynoaa, load, mwts
 from satpy_fynoaa import FormatError, FormatWarning, limits, open_scene
 from satpy_fynoaa.checking import check_file
 from satpy_fynoaa.formats import hdf4
+from satpy_fynoaa.formats.records import Records
 from satpy_fynoaa.readers.granule import ALL_LINES
 from satpy_fynoaa.readers.identify import open_granule
 from satpy_fynoaa.readers.navigator import Navigator
@@ -58,6 +59,12 @@ def test_a_cut_record_file_gives_its_whole_lines_and_one_warning(clean, tmp_path
             channel = load(tmp_path / "cut", FORMATS[name].channel).values
         assert sum(each.category is FormatWarning for each in caught) == 1
         np.testing.assert_array_equal(channel, load(clean[name], FORMATS[name].channel)[:lines])
+
+
+@pytest.mark.parametrize("name", [name for name, each in FORMATS.items() if each.reader.startswith("avhrr")])
+def test_opening_reads_no_pixels(clean, monkeypatch, name):
+    monkeypatch.delattr(Records, "read")
+    assert "4" in open_scene(clean[name]).available_dataset_names()
 
 
 @record_formats

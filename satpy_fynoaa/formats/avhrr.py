@@ -1,6 +1,7 @@
 """What the POD and KLM formats of AVHRR Level 1B share: the image, names, and how a layout is tried."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -129,9 +130,8 @@ def _unpack(words: Array, indices: Array, shifts: Array) -> Array:
 
 
 class AvhrrFile:
-    """An open file. One pass over it collects `lines`, the fields before each line's image, and `samples`.
+    """An open file. `lines` holds the fields before each line's image.
 
-    `samples` holds the counts of some pixels spread over each line, as (lines, pixels, slots).
     A slot is one of a pixel's five places; 3A and 3B share the third.
     """
 
@@ -146,26 +146,23 @@ class AvhrrFile:
         self, records: Records, pixels: int, line_fields: Any, image_field: Any, byte_order: str
     ) -> None:
         self.records, self.pixels = records, pixels
-        line_type, self._image_type = (
-            record_type(line_fields, byte_order),
-            record_type([image_field], byte_order),
-        )
+        self.lines = records.prefixes(record_type(line_fields, byte_order))
+        self._image_type = record_type([image_field], byte_order)
         self._packed = self._image_type["image"].base.itemsize == 4
-        step = pixels // _SAMPLED_PIXELS
-        columns = np.arange(step // 2, pixels, step)
-        places = (columns[:, np.newaxis] * SLOTS + np.arange(SLOTS)).ravel()
-        prefixes = np.empty((records.count, line_type.itemsize), np.uint8)
-        self.samples = np.empty((records.count, len(columns), SLOTS), np.uint16)
-        both = record_type([(1, "prefix", f"{line_type.itemsize}u1"), image_field], byte_order)
-        for block in self.blocks(slice(None)):
-            scans = records.read(block, both)
-            prefixes[block] = scans["prefix"]
-            if self._packed:
-                self.samples[block] = unpack(scans["image"], places).reshape(len(scans), -1, SLOTS)
-            else:  # slot by slot, since numpy is slow to copy rows of five
-                for slot in range(SLOTS):
-                    self.samples[block, :, slot] = scans["image"][:, step // 2 :: step, slot]
-        self.lines = prefixes.view(line_type)[:, 0]
+
+    def samples(self, lines: slice, slots: Sequence[int]) -> Array:
+        """Return the counts of some pixels spread over each line, as (slots, lines, pixels)."""
+        step = self.pixels // _SAMPLED_PIXELS
+        columns = np.arange(step // 2, self.pixels, step)
+        parts = []
+        for block in self.blocks(lines):
+            image = self.image(block)
+            counts = [
+                unpack(image, columns * SLOTS + slot) if self._packed else image[:, step // 2 :: step, slot]
+                for slot in slots
+            ]
+            parts.append(np.array(counts, np.uint16))
+        return np.concatenate(parts, axis=1)
 
     def blocks(self, lines: slice) -> list[slice]:
         first, stop, _ = lines.indices(self.records.count)

@@ -18,7 +18,7 @@ def record_type(fields: Sequence[tuple[int, str, Any]], byte_order: str, unit_by
     return np.dtype(
         {
             "names": [name for _, name, _ in fields],
-            "formats": [_field_type(kind).newbyteorder(byte_order) for _, _, kind in fields],  # type: ignore[call-overload]
+            "formats": [_field_type(kind).newbyteorder(byte_order) for _, _, kind in fields],  # type: ignore[arg-type]
             "offsets": [(position - 1) * unit_bytes for position, _, _ in fields],
         }
     )

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,9 @@ QUAL_FLAGS = (
 _CALIBRATION_MODES = ("operational", "prelaunch")
 _POSSIBLE_REFLECTANCE = (0.0, 250.0)
 _GAC_RESOLUTION_M = 4000
+# Lines with sound coefficients that show, without a look at the pixels, that a channel 3 occurs.
+_CONVINCING_LINES = 100
+_WORRYING_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -166,27 +169,41 @@ class AvhrrGranule(Granule):
         return Channel(coefficients, present, wild, "operational", band, **details)
 
     def set_channels(self, channels: dict[str, Channel]) -> None:
-        """Screen the lines, apply the user's coefficients, and count."""
-        flags = self.flags
-        self.channels = self._with_user_coefficients(channels)
-        flags["garbled"] = self._find_garbled(channels) & ~flags["do_not_use"]
-        trusted = ~(flags["garbled"] | flags["do_not_use"])
-        for name in ("3a", "3b"):  # a broken line's claim to hold the other channel 3 offers nothing
-            if name in channels and not (channels[name].present & (trusted | ~trusted.any())).any():
-                del self.channels[name]
-        wild = np.any([channel.wild for channel in self.channels.values()], axis=0)
-        flagged = flags["do_not_use"] | flags["no_calibration"]
-        flags["wild_coefficients"] = wild & ~flagged
-        flags["prelaunch_fallback"] &= trusted
-        located = self._used_ties.any(axis=1)
-        self.line_counts.update(
-            flagged=int(flagged.sum()),
-            unlocated=int((flags["no_earth_location"] | ~located).sum()),
-            garbled=int(flags["garbled"].sum()),
-            wild_coefficients=int(flags["wild_coefficients"].sum()),
-            repaired=int((flags["corrupt_tie_points"] & located | flags["prelaunch_fallback"]).sum()),
+        """Apply the user's coefficients, and flag the lines whose own are wild."""
+        self._split_window = channels["4"], channels.get("5")
+        chosen = self._with_user_coefficients(channels)
+        self.channels = {name: each for name, each in chosen.items() if self._occurs(channels[name])}
+        flagged = self.flags["do_not_use"] | self.flags["no_calibration"]
+        self.flags["wild_coefficients"] = (
+            np.any([each.wild for each in self.channels.values()], axis=0) & ~flagged
         )
-        self._report_screening(~flagged)
+        self._report_coefficients(~flagged)
+
+    def _occurs(self, channel: Channel) -> bool:
+        """A broken line's claim to hold the other channel 3 offers nothing."""
+        usable = ~self.flags["do_not_use"]
+        if channel.present.all() or (channel.present & usable & ~channel.wild).sum() >= _CONVINCING_LINES:
+            return True
+        if not channel.present.any():
+            return False
+        trusted = usable & ~self._garbled
+        return bool((channel.present & (trusted | ~trusted.any())).any())
+
+    @cached_property
+    def _screened_flags(self) -> dict[str, Array]:
+        fallback = self.flags["prelaunch_fallback"] & ~(self._garbled | self.flags["do_not_use"])
+        return self.flags | {"garbled": self._garbled, "prelaunch_fallback": fallback}
+
+    def count_lines(self) -> dict[str, int]:
+        flags, located = self._screened_flags, self._used_ties.any(axis=1)
+        lines = {
+            "flagged": flags["do_not_use"] | flags["no_calibration"],
+            "unlocated": flags["no_earth_location"] | ~located,
+            "garbled": flags["garbled"],
+            "wild_coefficients": flags["wild_coefficients"],
+            "repaired": flags["corrupt_tie_points"] & located | flags["prelaunch_fallback"],
+        }
+        return super().count_lines() | {name: int(each.sum()) for name, each in lines.items()}
 
     def _with_user_coefficients(self, channels: dict[str, Channel]) -> dict[str, Channel]:
         if unknown := set(self._user_coefficients) - set(channels):
@@ -205,25 +222,31 @@ class AvhrrGranule(Granule):
             )
         return chosen
 
-    def _find_garbled(self, channels: dict[str, Channel]) -> Array:
-        samples = self.file.samples
-        del self.file.samples  # or it would travel to every worker
-        fourth, fifth = samples[..., SLOTS["4"]], samples[..., SLOTS["5"]]
+    @cached_property
+    def _garbled(self) -> Array:
+        """Takes a pass over the pixels, so it waits until something is loaded."""
+        channel_4, channel_5 = self._split_window
+        fourth_table, fifth_table = (
+            _typical_temperatures(channel_4),
+            _typical_temperatures(channel_5 or channel_4),
+        )
+        if fourth_table is None or fifth_table is None:
+            return np.zeros(self.shape[0], bool)
+        first, fourth, fifth = self.file.samples(ALL_LINES, [SLOTS[name] for name in "145"])
         # The four-channel instrument repeats channel 4 in the fifth slot, unless a station left that empty.
-        if "5" not in channels and not fifth.any():
+        if channel_5 is None and not fifth.any():
             fifth = fourth
-        tables = [_typical_temperatures(channels.get(name, channels["4"])) for name in ("4", "5")]
-        if tables[0] is None or tables[1] is None:
-            return np.zeros(len(samples), bool)
-        fourth_k = tables[0].take(fourth, mode="clip")
-        fourth_k[(fourth | fifth | samples[..., 0]) == 0] = np.nan
-        return screening.garbled_lines(fourth_k, tables[1].take(fifth, mode="clip"))
+        fourth_k = fourth_table.take(fourth, mode="clip")
+        fourth_k[(first | fourth | fifth) == 0] = np.nan
+        garbled = (
+            screening.garbled_lines(fourth_k, fifth_table.take(fifth, mode="clip"))
+            & ~self.flags["do_not_use"]
+        )
+        if garbled.mean() > _WORRYING_SHARE:
+            warn(self.source, f"{garbled.sum()} of its {len(garbled)} lines are garbled")
+        return garbled
 
-    def _report_screening(self, unflagged: Array) -> None:
-        counts = self.line_counts
-        mostly_garbled = counts["garbled"] > counts["read"] / 2
-        if mostly_garbled:
-            warn(self.source, f"{counts['garbled']} of its {counts['read']} lines are garbled")
+    def _report_coefficients(self, unflagged: Array) -> None:
         lost = [
             name
             for name, channel in self.channels.items()
@@ -235,15 +258,13 @@ class AvhrrGranule(Granule):
             f"{origin} for {', '.join(name for name, each in self.channels.items() if each.origin == origin)}"
             for origin in sorted({each.origin for each in self.channels.values()})
         )
-        self._decisions += [
-            Decision(
-                "coefficients", origins, f"{counts['wild_coefficients']} lines have wild ones", not lost
-            ),
-            Decision("garbled lines", str(counts["garbled"]), "by channels 4 and 5", not mostly_garbled),
-        ]
+        evidence = f"{self.flags['wild_coefficients'].sum()} lines have wild ones"
+        self._decisions.append(Decision("coefficients", origins, evidence, not lost))
 
     def decisions(self) -> list[Decision]:
-        return [*self.file.decisions, *self._decisions]
+        settled = bool(self._garbled.mean() <= _WORRYING_SHARE)
+        garbled = Decision("garbled lines", str(self._garbled.sum()), "by channels 4 and 5", settled)
+        return [*self.file.decisions, *self._decisions, garbled]
 
     def tie_points(self, lines: slice) -> tuple[Array, Array, Array]:
         longitude, latitude = self.stored_ties(lines)
@@ -290,7 +311,9 @@ class AvhrrGranule(Granule):
         return fields
 
     def _qual_flags(self, lines: slice) -> Array:
-        return np.sum([self.flags[name][lines] << bit for bit, name in enumerate(QUAL_FLAGS)], axis=0)
+        return np.sum(
+            [self._screened_flags[name][lines] << bit for bit, name in enumerate(QUAL_FLAGS)], axis=0
+        )
 
     def _mean_telemetry(self, words: slice, first: int, step: int, lines: slice) -> Array:
         readings = self.telemetry()[lines]
@@ -304,7 +327,7 @@ class AvhrrGranule(Granule):
             return ~channel.present
         masked = ~channel.present | self.flags["do_not_use"]
         if quantity != "counts":
-            masked |= self.flags["garbled"] | channel.wild | channel.uncalibrated
+            masked |= self._garbled | channel.wild | channel.uncalibrated
             masked |= self.flags["no_calibration"] & (channel.origin != "user")
         return masked
 

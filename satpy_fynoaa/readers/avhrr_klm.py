@@ -78,12 +78,13 @@ class KlmGranule(AvhrrGranule):
         unsigned = sign == 0
         space = np.median(self.telemetry()[unsigned, SPACE_WORDS][:, SLOTS["3b"] :: 5], axis=1)
         sign[unsigned] = np.select([(space > 20) & (space < 60), (space > 950) & (space < 1020)], [1, -1])
-        counts = self.file.samples[..., SLOTS["3b"]]
         for line in np.flatnonzero((sign[1:-1] != sign[:-2]) & (sign[:-2] == sign[2:])) + 1:
             around = sign[max(line - _LONE_MARGIN, 0) : line + _LONE_MARGIN + 1]
-            lone = (around != sign[line - 1]).sum() == 1
-            # The picture did not switch, so the sign is a wild coefficient's.
-            if lone and np.median(np.abs(counts[line].astype(int) - counts[line - 1])) < _ALIKE_COUNTS:
+            if (around != sign[line - 1]).sum() != 1:
+                continue
+            before, here = self.file.samples(slice(line - 1, line + 1), [SLOTS["3b"]])[0].astype(int)
+            # The picture did not switch, so the lone sign is a wild coefficient's.
+            if np.median(np.abs(here - before)) < _ALIKE_COUNTS:
                 sign[line] = sign[line - 1]
         return sign
 

@@ -114,6 +114,10 @@ class Granule(ABC):
             raise FormatError(self.source, "neither the header nor any scan line holds a valid time")
         self.line_counts.update(read=len(stored), without_time=int(untimed.sum()))
 
+    def count_lines(self) -> dict[str, int]:
+        """Return how many lines were read, flagged and so on. A format may need its pixels for that."""
+        return self.line_counts
+
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.times), self.scan.pixels

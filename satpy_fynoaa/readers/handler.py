@@ -112,7 +112,7 @@ class SwathFileHandler(BaseFileHandler):
             "scan_type": granule.scan.kind,
             "footprint_km": list(granule.scan.footprint_km),
             "header": granule.header,
-            "line_counts": granule.line_counts,
+            "line_counts": granule.count_lines(),
             "source_files": [granule.source.basename],
         }
         if any(each.synthetic for each in self.siblings):
