@@ -74,9 +74,10 @@ def grid(
 ) -> None:
     """Make daily, monthly or other maps of statistics from any number of orbits of one instrument."""
     from satpy_fynoaa.batch import portable_options
+    from satpy_fynoaa.formats.times import utc_time
     from satpy_fynoaa.gridding.areas import resolve_area
     from satpy_fynoaa.gridding.reduction import Reduction
-    from satpy_fynoaa.gridding.request import Request, names, utc_time
+    from satpy_fynoaa.gridding.request import Request, names
     from satpy_fynoaa.gridding.saving import Destination, save
 
     request = Request(

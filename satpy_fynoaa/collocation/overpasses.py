@@ -16,8 +16,7 @@ from satpy_fynoaa.batch import Batch, open_navigator
 from satpy_fynoaa.collocation.search import Neighbourhood, Points
 from satpy_fynoaa.errors import FormatError
 from satpy_fynoaa.formats.source import FileLike
-from satpy_fynoaa.formats.times import add_seconds, seconds_between
-from satpy_fynoaa.gridding.request import utc_time
+from satpy_fynoaa.formats.times import add_seconds, seconds_between, utc_time
 from satpy_fynoaa.navigation import geodesy
 from satpy_fynoaa.navigation.orbit import earth_fixed_state
 from satpy_fynoaa.navigation.tle import MAX_TLE_AGE_DAYS, Tle, nearest_orbital, read_tles

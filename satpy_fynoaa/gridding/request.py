@@ -6,7 +6,6 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from pyresample.geometry import AreaDefinition
 
 from satpy_fynoaa import limits
@@ -90,18 +89,6 @@ def target_area(given: Any) -> AreaDefinition:
     if isinstance(given, Real):
         return resolve_area("global", resolution_deg=float(given))
     return resolve_area(given)
-
-
-def utc_time(given: Any) -> np.datetime64 | None:
-    if given is None:
-        return None
-    try:
-        time = pd.Timestamp(given).to_datetime64().astype("M8[ms]")
-    except ValueError:
-        time = np.datetime64("NaT")
-    if np.isnat(time):
-        raise ValueError(f"{given!r} is not a time; write it as 2023-02-28 or 2023-02-28T05:30")
-    return time
 
 
 def _require_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
