@@ -56,7 +56,7 @@ def run(folder: Path) -> None:
     path = str(write_klm(folder, overpass, cloudy_counts(LINES, "NOAA-18"), dialect="aapp"))
     measure(to_grid, path, _OURS, None, {"mode": "weighted"}, runs=1)  # compiles the kernels
     ours = measure(to_grid, path, _OURS, None, {}, runs=6)
-    weighted = measure(to_grid, path, _OURS, None, {"mode": "weighted"}, runs=3)
+    weighted = measure(to_grid, path, _OURS, None, {"mode": "weighted"}, runs=2)
     peers = {
         f"{name}, {whose} reader": measure(to_grid, path, reader, name, options, runs=2)
         for name, options in _PEERS.items()
