@@ -131,8 +131,8 @@ def test_graticule_labels_sit_at_their_lines():
     labels = {
         label.get_text(): label.get_position() for label in axes.get_xticklabels() + axes.get_yticklabels()
     }
-    columns, rows = cell_coordinates(area, np.array([176.0, -176.0]), np.array([-20.0, -20.0]))
-    assert (labels["176°E"][0], labels["176°W"][0], labels["20°S"][1]) == pytest.approx((*columns, rows[0]))
+    columns, rows = cell_coordinates(area, np.array([175.0, -175.0]), np.array([-20.0, -20.0]))
+    assert (labels["175°E"][0], labels["175°W"][0], labels["20°S"][1]) == pytest.approx((*columns, rows[0]))
 
 
 @pytest.mark.parametrize("area", [(), ("--area", "170,-5,-165,15")])

@@ -68,7 +68,11 @@ def _draw_graticule(axes: Axes, area: Any, longitude: Array, latitude: Array) ->
     south, north = min([latitude.min(), *poles]), max([latitude.max(), *poles])
     west, east = _longitude_range(longitude) if not poles else (-180.0, 180.0)
     polar = len(poles) == 1
-    lon_step, lat_step = 30.0 if polar else _step(east - west), _step(north - south)
+    axes.apply_aspect()
+    inches = np.array(axes.get_window_extent().size) / axes.figure.dpi
+    meridians, parallels = np.clip(inches / _LABEL_INCHES, 3, _MOST_LINES)
+    lon_step = 30.0 if polar else _step((east - west) / meridians)
+    lat_step = _step((north - south) / parallels)
     # Meridians stop at the last parallel, rather than in a knot at the pole.
     end = lat_step * np.ceil(90 / lat_step - 1) if polar else 90.0 if area.crs.is_geographic else 89.9
     along_meridian = np.linspace(max(south - lat_step, -end), min(north + lat_step, end), _LINE_POINTS)
@@ -97,8 +101,6 @@ def _draw_graticule(axes: Axes, area: Any, longitude: Array, latitude: Array) ->
         beside += [(at, label) for at in crossings]
         if not crossings:
             _label_inside(axes, area, columns, rows, label)
-    axes.apply_aspect()
-    inches = np.array(axes.get_window_extent().size) / axes.figure.dpi
     rooms = _LABEL_INCHES / inches * (area.width, area.height)
     for axis, ticks, room in zip((axes.xaxis, axes.yaxis), (below, beside), rooms, strict=True):
         spaced: dict[float, str] = {}
@@ -152,10 +154,8 @@ def _longitude_range(longitude: Array) -> tuple[float, float]:
     return (-180.0, 180.0) if gaps.max() < 15 else (west, west + 360 - gaps.max())
 
 
-def _step(span_deg: float) -> float:
-    return float(
-        _STEPS_DEG[min(int(np.searchsorted(_STEPS_DEG, span_deg / _MOST_LINES)), _STEPS_DEG.size - 1)]
-    )
+def _step(least_deg: float) -> float:
+    return float(_STEPS_DEG[min(int(np.searchsorted(_STEPS_DEG, least_deg)), _STEPS_DEG.size - 1)])
 
 
 def _multiples(low: float, high: float, step: float) -> Array:
