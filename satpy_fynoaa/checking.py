@@ -1,7 +1,7 @@
 """Tests of a file against its own redundancy and against physics, for `fynoaa check`."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -29,6 +29,7 @@ _TRACK_TOLERANCE_DEG = 2.0
 _NOTABLE_CLOCK_OFFSET_S = 10
 _IMPOSSIBLE_SHARE = 0.02
 _SAMPLED_PIXELS = 20_000
+_EMPTY = "has no valid values"
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def check_file(path: FileLike, tle: FileLike | None = None) -> dict[str, Any]:
             _times(granule),
             *_geometry(granule),
             _orbit(granule, tle),
-            *(_channel(granule, info) for info in reader.available_ids.values() if _is_channel(info)),
+            *_channels(granule, reader.available_ids.values()),
         ]
     said = (
         str(each.message).removeprefix(f"{granule.source}: ")
@@ -99,8 +100,8 @@ def _lines(granule: Granule) -> Finding:
 
 def _times(granule: Granule) -> Finding:
     name = "scan times"
-    if np.isnat(granule.times).all():
-        return Finding("fail", name, "no line has a valid time")
+    if np.isnat(granule.times).mean() > 0.5:
+        return Finding("fail", name, "most lines have no valid time")
     if np.isnat(granule.header_span[0]):
         return Finding("note", name, "the header has no valid start time to compare with")
     late_s, overrun_s = (
@@ -180,6 +181,13 @@ def _orbit(granule: Granule, tle: FileLike | None) -> Finding:
     return Finding("ok" if abs(orbit.clock_offset_s) < _NOTABLE_CLOCK_OFFSET_S else "note", "orbit", detail)
 
 
+def _channels(granule: Granule, infos: Iterable[Mapping[str, Any]]) -> list[Finding]:
+    findings = [_channel(granule, info) for info in infos if _is_channel(info)]
+    if all(each.detail == _EMPTY for each in findings):
+        return [Finding("fail", "channels", "none has a valid value")]
+    return findings
+
+
 def _is_channel(info: Mapping[str, Any]) -> bool:
     return field_key(info)[1] in (TEMPERATURE, "reflectance") and "alias_of" not in info
 
@@ -209,7 +217,7 @@ def _channel(granule: Granule, info: Mapping[str, Any]) -> Finding:
             extremes += [values.min(), values.max()]
             sample.append(values[:: max(1, values.size // _SAMPLED_PIXELS) | 1])
     if not present:
-        return Finding("note", name, "has no valid values")
+        return Finding("note", name, _EMPTY)
     median = float(np.median(np.concatenate(sample)))
     share = present / (granule.shape[0] * granule.shape[1])
     detail = f"{min(extremes):.1f} to {max(extremes):.1f} {units}, median {median:.1f}; {share:.1%} present"

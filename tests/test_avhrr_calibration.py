@@ -340,3 +340,30 @@ def test_words_that_are_no_counts_are_missing(tmp_path):
     assert np.argwhere(np.isnan(values(granule, "4"))).tolist() == [[2, 7], [4, 9]]
     assert np.argwhere(np.isnan(values(granule, "1"))).tolist() == [[4, 9]]
     assert values(granule, "1")[6, 11] == 0
+
+
+@pytest.mark.parametrize("lines", [[0], [LINES - 1], [9, 10]])
+@pytest.mark.parametrize("dialect", ["nsmc", "aapp"])
+def test_a_corrupt_channel_3_indicator_does_not_make_a_reflectance(tmp_path, dialect, lines):
+    if dialect == "nsmc":
+        path = edited(tmp_path, "thermal_coefficients", setter((lines, 0, 0, 1), 2500))
+    else:
+        path = edited(tmp_path, "scan_line_bits", setter(lines, 0), dialect=dialect)
+    granule = open_granule(path)
+    assert ("3a", "reflectance") not in granule.fields
+    assert masked_lines(values(granule, "3b")) == (lines if dialect == "nsmc" else [])
+
+
+def test_a_long_jump_of_the_coefficients_that_returns_is_wild(tmp_path):
+    def jump(stored):
+        stored[90:150, 1, 0, 2] += 15_000_000
+
+    path = edited(tmp_path, "thermal_coefficients", jump, overpass=tie_overpass(240, "1997-07-19T06:30:00"))
+    assert masked_lines(values(open_granule(path), "4")) == list(range(90, 150))
+
+
+def test_a_little_endian_file_with_nsmcs_coefficients_is_not_silently_aapps(tmp_path):
+    path = write_klm(tmp_path, PASS, SCENE, byte_order="<", header={"data_set_name": b""})
+    np.testing.assert_allclose(values(open_granule(path), "4")[0], KELVIN, atol=0.3)
+    with pytest.warns(FormatWarning, match="read as AAPP's for its byte order"):
+        open_granule(path.rename(tmp_path / "renamed"))

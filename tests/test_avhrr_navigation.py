@@ -128,3 +128,11 @@ def test_a_pod_line_without_a_time_keeps_its_stored_solar_zenith(tmp_path):
     zenith = load(write_pod(tmp_path, PASS, {}, stored={"time_code": codes}), "solar_zenith_angle")
     assert np.flatnonzero(np.isnat(zenith.acq_time)).tolist() == [4]
     np.testing.assert_allclose(zenith, PASS.solar_zenith, atol=0.6)
+
+
+@pytest.mark.parametrize("lines", [[0], [len(PASS.times) - 1], [4, 5]])
+def test_strays_are_found_at_the_ends_and_in_pairs(tmp_path, lines):
+    stored = ties(1e4)
+    stored[lines, :, 1] += 200_000
+    granule = open_granule(write_klm(tmp_path, PASS, {}, stored={"latitude_longitude": stored}))
+    assert np.flatnonzero(np.isnan(granule.stored_positions(ALL_LINES)[0]).any(axis=1)).tolist() == lines

@@ -80,3 +80,15 @@ def test_a_wrong_scale_that_gives_possible_temperatures_is_caught(tmp_path):
 def test_an_unreadable_file_fails(tmp_path):
     (tmp_path / "empty").touch()
     assert checked(tmp_path / "empty")[0] == {"reading": f"{tmp_path / 'empty'}: the file is empty"}
+
+
+def test_a_file_with_nothing_usable_fails(tmp_path):
+    path = atovs_file(tmp_path, stored={"quality_indicator": 1 << 31})[0]
+    assert checked(path)[0] == {"channels": "none has a valid value"}
+
+
+def test_reversed_sensor_azimuths_are_caught(tmp_path):
+    flown = atovs_file(tmp_path)[1]
+    angles = [flown.sensor_zenith, flown.sensor_azimuth - 180, flown.solar_zenith, flown.solar_azimuth]
+    path = atovs_file(tmp_path, stored={"angles": np.stack(angles, axis=-1) * 100})[0]
+    assert set(checked(path)[0]) == {"sensor azimuth"}

@@ -245,3 +245,13 @@ def test_corrupt_bytes_give_data_or_a_format_error(clean, tmp_path_factory, name
     assert error is None or error.filename == str(path)
     assert [str(each.message) for each in caught if each.category is RuntimeWarning] == []
     assert len(caught) <= 8
+
+
+@pytest.mark.parametrize("name", ["hirs_l1c", "klm-nsmc"])
+def test_a_run_of_late_times_on_an_unbroken_swath_is_not_the_scenes_end(tmp_path, name):
+    kind = FORMATS[name]
+    path, flown, _ = kind.file(tmp_path, 20)
+    records = np.fromfile(path, ">i4").reshape(21, -1)
+    records[-6:, 3 if name == "hirs_l1c" else 2] += 1 << 22
+    records.tofile(path)
+    assert load(path, kind.channel).attrs["end_time"] == flown.times[13].item()

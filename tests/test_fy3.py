@@ -120,6 +120,13 @@ def test_the_sun_settles_the_time_origin_when_the_header_cannot(write):
         open_scene(write(content))
 
 
+def test_a_day_count_that_sticks_at_noon_does_not_move_the_pass(write):
+    content, flown, _ = mwts(30, "2023-02-28T11:59:20")
+    content.datasets["Scnlin_daycnt"].values[:] = content.datasets["Scnlin_daycnt"].values[0]
+    with pytest.warns(FormatWarning, match="22 of its 30 lines have no valid time"):
+        assert load(write(content), "1").attrs["start_time"] == flown.times[0].item()
+
+
 def test_mwts_flags(write):
     content, _, _ = mwts()
     codes = [0, 12000, 2, 100, 10011, 12, 11000, 10000, 32767, 1, 11000, 0]
@@ -325,3 +332,26 @@ def test_a_file_that_the_user_holds_open_with_h5py_still_reads(tmp_path):
     path = content.write(tmp_path)
     with h5py.File(path):
         assert_channel(load(path, "1"), temperatures[..., 0])
+
+
+@pytest.mark.parametrize("attribute", ["-999", "none", None])
+def test_the_fill_is_masked_whatever_its_attribute_holds(write, attribute):
+    content = mwri()[0]
+    stored = content.datasets["89V_Res.1_TB"]
+    stored.values[2] = stored.attributes.pop("FillValue")
+    if attribute:
+        stored.attributes["FillValue"] = attribute
+    assert flagged_lines(load(write(content), "89v_res1")) == [2]
+
+
+def test_junk_heights_do_not_rescale_the_others(write):
+    content = mwri()[0]
+    content.datasets["DEM_89GHz_Res"].values[:] = np.array([-9999, 32767, *[4500] * 6])[:, np.newaxis]
+    np.testing.assert_allclose(load(write(content), "surface_altitude")[:3, 0], [np.nan, np.nan, 4500])
+
+
+def test_stored_times_that_are_all_invalid_are_replaced_with_a_warning(write):
+    content, flown, _ = mwts()
+    content.datasets["Scnlin_daycnt"].values[:] = 65535
+    with pytest.warns(FormatWarning, match="none of its scan times is valid"):
+        assert_times(load(write(content), "1"), flown)

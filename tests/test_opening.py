@@ -13,10 +13,11 @@ import fsspec
 import numpy as np
 import pytest
 import satpy
+from pyresample import create_area_def
 from pyresample.geometry import SwathDefinition
 from satpy import Scene
 from satpy.readers.core.remote import FSFile
-from support import atovs_file, fynoaa, load
+from support import atovs_file, flagged_lines, fynoaa, load
 
 from satpy_fynoaa import FormatError, FormatWarning, open_scene
 from satpy_fynoaa.formats.records import Records
@@ -165,3 +166,18 @@ def test_info_describes_good_files_and_reports_bad_ones(tmp_path):
     assert "mw183_humidity" in summary["composites"]
     assert "12 lines of 90 pixels" in fynoaa("info", path).stdout
     assert fynoaa("info").exit_code == 2
+
+
+@pytest.mark.parametrize(("option", "masked"), [(1, [4]), (0, []), (np.True_, [4])])
+def test_mask_flagged_takes_any_truth_value_but_no_text(tmp_path, option, masked):
+    path = atovs_file(tmp_path, stored={"quality_indicator": (np.arange(12) == 4) << 31})[0]
+    assert [flagged_lines(each) for each in load(path, "1", "latitude", mask_flagged=option)] == [masked, []]
+    with pytest.raises(ValueError, match="mask_flagged must be True or False, not 'false'"):
+        open_scene(path, mask_flagged="false")
+
+
+def test_satpys_ewa_resampler_needs_no_option(tmp_path):
+    scene = open_scene(atovs_file(tmp_path, observations=np.full((12, 30, 15), 250.0))[0])
+    scene.load(["1"])
+    area = create_area_def("inside", "EPSG:4326", area_extent=(117, 26, 121, 29), resolution=0.25)
+    np.testing.assert_allclose(scene.resample(area, resampler="ewa")["1"], 250, atol=0.01)

@@ -225,6 +225,13 @@ def test_a_tle_gives_all_four_angles(tmp_path, conical):
             open_scene(path, geolocation="orbit", tle=tmp_path / "tle.txt")
 
 
+def test_lines_with_a_slightly_wrong_time_take_their_angles_from_the_track(tmp_path):
+    content, flown, _ = mwts(30)
+    content.datasets["Scnlin_mscnt"].values[-6:] += 60_000
+    zenith = load(content.write(tmp_path), "sensor_zenith_angle", angles="orbit")
+    np.testing.assert_allclose(zenith, flown.sensor_zenith, atol=0.1)
+
+
 def test_a_tle_locates_a_file_without_positions(tmp_path):
     path, flown, _ = atovs_file(tmp_path, stored={"latitude_longitude": 0})
     (tmp_path / "tle.txt").write_text(tle_of(flown.orbital, 27453))

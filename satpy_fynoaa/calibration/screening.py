@@ -8,7 +8,7 @@ from satpy_fynoaa.calibration.avhrr import reflectance, thermal_radiance
 from satpy_fynoaa.calibration.planck import Band
 
 # Lines around a line, and how many tolerances it may lie from their median.
-_WINDOWS = ((11, 1), (101, 3))
+_WINDOWS = ((11, 1), (101, 3), (1001, 6))
 _TOLERANCE_K = 1.0
 _TOLERANCE_PERCENT = 0.5
 # Counts of a warm and a cold scene, and of a dark and a bright one on either gain.
@@ -29,7 +29,7 @@ _LONE_SHARE = 0.25
 def running_median(values: Array, known: Array, window: int) -> Array:
     """Return the median of the known lines around each line; at least one must be known."""
     lines = np.flatnonzero(known)
-    medians = median_filter(values[lines], min(window, max(len(lines) // 2 | 1, 3)), mode="mirror")
+    medians = median_filter(values[lines], min(window, max((len(lines) - 1) | 1, 3)), mode="mirror")
     return np.interp(np.arange(len(values)), lines, medians)
 
 

@@ -258,9 +258,12 @@ class KlmFile(avhrr.AvhrrFile):
         evidence = f"channel 4's quadratic coefficient is stored as {quadratic:.0f}"
         if quadratic >= _SMALLEST_AAPP_QUADRATIC:
             return AAPP, evidence
-        if layout.byte_order == ">" or "AVHRR_CHINA" in self.header["data_set_name"]:
+        named = "AVHRR_CHINA" in self.header["data_set_name"] or "_AVHRR_" in self.records.source.basename
+        if layout.byte_order == ">" or named:
             return NSMC, evidence
-        return AAPP, "little-endian, without an NSMC data set name"
+        if len(calibrated):
+            warn(self.records.source, f"read as AAPP's for its byte order, but like NSMC's, {evidence}")
+        return AAPP, "little-endian, without an NSMC name"
 
     def _find_platform(self, source: Source) -> tuple[str, Decision]:
         number = self.header["spacecraft_id"]

@@ -96,9 +96,9 @@ class Fy3File(HdfFile):
     ) -> tuple[Array, Array, dict[str, Any]]:
         """Return stored values, where they are fill, and the attributes. `valid_range` is never trusted."""
         stored, attributes = self.read(variable, index)
-        fills = attributes.get("fillvalue", attributes.get("fill", fill))
+        fills = _numbers(attributes.get("fillvalue", attributes.get("fill"))) or _numbers(fill)
         missing = np.zeros(stored.shape, bool)
-        for each in set(fills) if isinstance(fills, list) else [fills]:
+        for each in fills:
             if (typed := _in_stored_type(each, stored.dtype)) is not None:
                 missing |= stored == typed
         return stored, missing, attributes
@@ -206,9 +206,17 @@ def _product_by_identity(identity: str) -> str | None:
     return MWRI_L1 if re.search(r"MWRI|RADIATION IMAGER", identity) else None
 
 
-def _in_stored_type(fill: Any, dtype: np.dtype) -> Any:
+def _numbers(attribute: Any) -> set[float]:
+    """Return an attribute's numbers, also if it spells them as text; none if it holds something else."""
+    try:
+        return set() if attribute is None else set(np.array(attribute, float, ndmin=1).tolist())
+    except ValueError:
+        return set()
+
+
+def _in_stored_type(fill: float, dtype: np.dtype) -> Any:
     """Return the fill as the dataset would hold it: -32767 is 32769 in a uint16."""
-    if not isinstance(fill, (int, float)) or not abs(fill) <= float(np.finfo(np.float32).max):
+    if not abs(fill) <= float(np.finfo(np.float32).max):
         return None
     if dtype.kind == "f":
         return dtype.type(fill)

@@ -15,16 +15,15 @@ from satpy_fynoaa.formats.text import decode_text
 
 def record_type(fields: Sequence[tuple[int, str, Any]], byte_order: str, unit_bytes: int = 1) -> np.dtype:
     """Build a dtype from rows of (1-based position, name, type), as the format tables give them."""
-    return np.dtype(
-        {
-            "names": [name for _, name, _ in fields],
-            "formats": [_field_type(kind).newbyteorder(byte_order) for _, _, kind in fields],  # type: ignore[arg-type]
-            "offsets": [(position - 1) * unit_bytes for position, _, _ in fields],
-        }
-    )
+    layout: Any = {
+        "names": [name for _, name, _ in fields],
+        "formats": [_field_type(kind).newbyteorder(byte_order) for _, _, kind in fields],
+        "offsets": [(position - 1) * unit_bytes for position, _, _ in fields],
+    }
+    return np.dtype(layout)
 
 
-def _field_type(kind: Any) -> np.dtype:
+def _field_type(kind: Any) -> Any:
     # numpy would read the shape of "(56,2)i4" with the ast module, which is not thread-safe in Python 3.11.
     shaped = re.fullmatch(r"\(?([\d,]+)\)?([A-Za-z]\d+)", kind) if isinstance(kind, str) else None
     if shaped is None:

@@ -1,6 +1,6 @@
-"""Scan times: decoding them, and telling corrupt ones from data gaps."""
+"""Decoding times, and arithmetic on them."""
 
-from bisect import bisect_right
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,6 @@ from satpy_fynoaa.arrays import Array
 MS_PER_DAY = 86_400_000
 NOT_A_TIME = np.datetime64("NaT", "ms")
 FIRST_YEAR, LAST_YEAR = 1978, 2099
-
-# Longer than an orbit: lines this far from all the others belong to no pass in the file.
-_LONGEST_GAP_MS = 3 * 3_600_000
-# Lines in step with each other, fewer than which can be a shared corruption.
-_CONVINCING_RUN = 5
 
 
 def from_day_of_year(year: ArrayLike, day: ArrayLike, millisecond: ArrayLike) -> Array:
@@ -40,7 +35,8 @@ def utc_time(given: Any) -> np.datetime64 | None:
     if given is None:
         return None
     try:
-        time = pd.Timestamp(given).to_datetime64().astype("M8[ms]")
+        # pandas would take the number 20230228 for nanoseconds since 1970.
+        time = pd.Timestamp(str(given) if isinstance(given, Real) else given).to_datetime64().astype("M8[ms]")
     except ValueError:
         time = np.datetime64("NaT")
     if np.isnat(time):
@@ -62,69 +58,3 @@ def typical_step_s(times: Array) -> float:
     steps = seconds_between(times[:-1], times[1:])
     steps = steps[steps > 0]
     return float(np.median(steps)) if steps.size else np.nan
-
-
-def without_corrupt(times: Array, line_numbers: Array | None = None) -> Array:
-    """Set to NaT the times that the rest of the file contradicts. Gaps and replayed scans stay."""
-    lines = np.flatnonzero(~np.isnat(times))
-    ms = times[lines].astype("M8[ms]").astype(np.int64)
-    keep = _largest_cluster(ms)
-    lines, ms = lines[keep], ms[keep]
-    if len(lines) > 2:
-        numbers = lines if line_numbers is None else line_numbers[lines].astype(np.int64)
-        lines = lines[_in_sequence(ms, lines, numbers)]
-    cleaned = np.full(times.shape, NOT_A_TIME)
-    cleaned[lines] = times[lines]
-    return cleaned
-
-
-def _largest_cluster(ms: Array) -> Array:
-    if not ms.size:
-        return np.zeros(0, bool)
-    ordered = np.sort(ms)
-    cluster = np.searchsorted(ordered[1:][np.diff(ordered) > _LONGEST_GAP_MS], ms, side="right")
-    return cluster == np.bincount(cluster).argmax()
-
-
-def _in_sequence(ms: Array, lines: Array, numbers: Array) -> Array:
-    steps = np.diff(ms)
-    period = np.median((steps / np.diff(lines))[steps > 0]) if (steps > 0).any() else 0.0
-    tolerance = 0.25 * period
-    in_step = (np.abs(steps - period * np.diff(lines)) <= tolerance) | (
-        (np.diff(numbers) >= 0) & (np.abs(steps - period * np.diff(numbers)) <= tolerance)
-    )
-    if in_step.all():
-        return np.ones(len(ms), bool)
-    run = np.concatenate([[0], np.cumsum(~in_step)])
-    run_length = np.bincount(run)[run]
-    convincing = np.flatnonzero(run_length >= min(_CONVINCING_RUN, run_length.max()))
-    backbone = convincing[_longest_rising(ms[convincing])]
-
-    # Any other line must lie between its neighbours on the backbone, or just beyond its ends.
-    index = np.arange(len(ms))
-    after = np.searchsorted(backbone, index)
-    first, last = backbone[0], backbone[-1]
-    reach = period * (np.where(index < first, lines[first] - lines, lines - lines[last]) + 2.5)
-    earliest = np.where(index < first, ms[first] - reach, ms[backbone[np.maximum(after - 1, 0)]])
-    latest = np.where(index > last, ms[last] + reach, ms[backbone[np.minimum(after, len(backbone) - 1)]])
-    keep = (ms >= earliest) & (ms <= latest)
-    replayed = (run_length >= _CONVINCING_RUN) & (ms >= ms[first]) & (ms <= ms[last])
-    keep |= replayed | ((run_length > 1) & np.isin(ms, ms[backbone]))
-    keep[backbone] = True
-    return keep
-
-
-def _longest_rising(values: Array) -> Array:
-    """Return the indices of a longest non-decreasing subsequence (patience sorting)."""
-    tails: list[int] = []
-    tail_indices: list[int] = []
-    previous = []
-    for index, value in enumerate(values.tolist()):
-        length = bisect_right(tails, value)
-        previous.append(tail_indices[length - 1] if length else -1)
-        tails[length : length + 1] = [value]
-        tail_indices[length : length + 1] = [index]
-    chain = [tail_indices[-1]]
-    while previous[chain[-1]] >= 0:
-        chain.append(previous[chain[-1]])
-    return np.array(chain[::-1])

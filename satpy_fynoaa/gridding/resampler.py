@@ -99,7 +99,7 @@ class FootprintResampler(BaseResampler):
             for block in self._blocks
         }
         own = HighLevelGraph({name: tasks}, {name: {values.name, *inputs}})
-        graph = HighLevelGraph.merge(geometry, values.__dask_graph__(), own)
+        graph = HighLevelGraph.merge(geometry, values.__dask_graph__(), own).cull_layers([name])
         return da.Array(
             graph, name, (*values.chunks[:-2], *self._chunks), meta=np.empty((0,) * values.ndim, values.dtype)
         )

@@ -10,13 +10,12 @@ from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.formats.times import add_seconds
 from satpy_fynoaa.navigation import geodesy, orbit
 from satpy_fynoaa.navigation.conventions import UnusableOrbitError
-from satpy_fynoaa.navigation.scan import ScanGeometry, ground_points
+from satpy_fynoaa.navigation.scan import GROUND_SPEED_KM_S, ScanGeometry, ground_points
 
 # The fit refines; it must not bend a wrong orbit into place.
 MAX_CLOCK_OFFSET_S = 30.0
 _MAX_ROLL_DEG = 2.0
 _MAX_SCAN_ANGLE_CHANGE_DEG = 1.5
-_GROUND_SPEED_KM_S = 6.6
 # Between conventions that fit alike, the one that needs less correction wins.
 _KM_PER_CLOCK_S = 0.05
 _KM_PER_ROLL_DEG = 2.0
@@ -99,7 +98,7 @@ def fit_orbit(candidates: Mapping[str, Orbital], scan: ScanGeometry, evidence: E
         starts.append(min(measured, key=lambda model: model.unfitted_residual_km))
     starts.sort(key=lambda model: model.unfitted_residual_km)
     nearest_km = starts[0].unfitted_residual_km
-    if nearest_km > 1.2 * MAX_CLOCK_OFFSET_S * _GROUND_SPEED_KM_S:
+    if nearest_km > 1.2 * MAX_CLOCK_OFFSET_S * GROUND_SPEED_KM_S:
         raise UnusableOrbitError(f"the orbit misses the file's own positions by {nearest_km:,.0f} km")
 
     rivals = [model for model in starts[:4] if model.unfitted_residual_km < 3 * nearest_km + 2]

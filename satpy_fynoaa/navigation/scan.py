@@ -8,6 +8,9 @@ import numpy as np
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.navigation import geodesy
 
+# Of the point below any of these satellites, to within 2 %.
+GROUND_SPEED_KM_S = 6.6
+
 
 @dataclass(frozen=True)
 class ScanGeometry:

@@ -7,8 +7,9 @@ beyond the outermost tie points, averages out their rounding, and shows up the c
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
+from satpy_fynoaa.formats.times import seconds_between
 from satpy_fynoaa.navigation.geodesy import MEAN_RADIUS_KM
-from satpy_fynoaa.navigation.scan import ScanGeometry
+from satpy_fynoaa.navigation.scan import GROUND_SPEED_KM_S, ScanGeometry
 
 _NOMINAL_HEIGHT_KM = 840.0
 # The curves that make a great circle seen from any height with any roll; the rest refine it.
@@ -16,6 +17,7 @@ _LEADING_CURVES = 5
 _MOST_OUTLIERS = 6
 _CORRUPT_POSITION_KM = 2.5
 _CORRUPT_ANGLE_DEG = 0.5
+_MOST_STRAY_LINES = 4
 _STRAY_KM = 20
 # Pixels worked on at a time, so that the temporaries stay in the processor's cache.
 _BLOCK_PIXELS = 1 << 16
@@ -106,14 +108,16 @@ class TiePointModel:
                 values[line, :, last + 1 :] = np.nan
         return values
 
-    def fit_positions(self, longitude: Array, latitude: Array, rounding_deg: float = 0.0) -> Pair:
+    def fit_positions(
+        self, longitude: Array, latitude: Array, times: Array, rounding_deg: float = 0.0
+    ) -> Pair:
         """Fit the upward unit vectors, which know neither poles nor a date line."""
         lon, lat = longitude / _DEGREES, latitude / _DEGREES
         normals = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
         coefficients, used = self.fit(
             normals, _CORRUPT_POSITION_KM / MEAN_RADIUS_KM, np.deg2rad(rounding_deg)
         )
-        strays = _strays(coefficients @ self._at_ties[len(self.columns) // 2])
+        strays = _strays(coefficients @ self._at_ties[len(self.columns) // 2], times)
         coefficients[strays], used[strays] = np.nan, False
         return coefficients, used
 
@@ -165,12 +169,32 @@ def _product(stack: Array, matrix: Array) -> Array:
     return product.reshape(*stack.shape[:-1], matrix.shape[1])
 
 
-def _strays(nadirs: Array) -> Array:
-    """Return the lines far from two neighbours that are close together, as a corrupt time puts them."""
-    lines = np.flatnonzero(np.isfinite(nadirs[:, 0]))
-    before, middle, after = (nadirs[each] * MEAN_RADIUS_KM for each in (lines[:-2], lines[1:-1], lines[2:]))
-    away_km, apart_km = (np.linalg.norm(each - before, axis=1) for each in (middle, after))
-    return lines[1:-1][away_km > 2 * apart_km + _STRAY_KM]
+def _strays(nadirs: Array, times: Array) -> Array:
+    """Return the lines of brief runs that lie far from a swath which goes on without them."""
+    points_km = nadirs * MEAN_RADIUS_KM
+    located = np.isfinite(nadirs[:, 0])
+    strays = np.zeros(len(nadirs), bool)
+
+    def apart_km(first: int, second: int) -> float:
+        return float(np.linalg.norm(points_km[first] - points_km[second]))
+
+    runs = _unbroken_runs(points_km, np.flatnonzero(located))
+    for before, run, after in zip(runs, runs[1:], runs[2:], strict=False):
+        astray = apart_km(before[-1], run[0]) > 2 * apart_km(before[-1], after[0]) + _STRAY_KM
+        strays[run] = astray and len(run) <= _MOST_STRAY_LINES
+
+    # At an end of the file, only the times tell a stray from a line beyond a gap.
+    runs = _unbroken_runs(points_km, np.flatnonzero(located & ~strays))
+    for end, inner in ((runs[0], runs[1]), (runs[-1][::-1], runs[-2][::-1])) if len(runs) > 1 else ():
+        if len(end) <= _MOST_STRAY_LINES < len(inner):
+            flown_km = GROUND_SPEED_KM_S * abs(seconds_between(times[end[-1]], times[inner[0]]))
+            strays[end] = not apart_km(end[-1], inner[0]) <= 1.1 * flown_km + _STRAY_KM
+    return np.flatnonzero(strays)
+
+
+def _unbroken_runs(points_km: Array, lines: Array) -> list[Array]:
+    leaps_km = np.linalg.norm(np.diff(points_km[lines], axis=0), axis=1)
+    return np.split(lines, np.flatnonzero(leaps_km > _STRAY_KM * np.diff(lines)) + 1)
 
 
 def _length(vectors: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.calibration.planck import Band
+from satpy_fynoaa.errors import warn
 from satpy_fynoaa.formats import atovs
 from satpy_fynoaa.formats.decisions import Decision
 from satpy_fynoaa.formats.source import Source
@@ -36,6 +37,8 @@ _CHANNEL_UNCALIBRATED = 0b111000
 _ALL_CHANNELS_MISSING = 1
 _AMSU_MISSING = 1
 _AMSU_B_MISSING = 1 << 28
+
+_AZIMUTH_TOLERANCE_DEG = 5
 
 # HIRS/2 had much the same beam as HIRS/3; HIRS/4 halved it.
 _CARRIED_HIRS_3 = tuple(f"NOAA-{number}" for number in range(6, 18))
@@ -68,8 +71,8 @@ class AtovsGranule(Granule):
         indicator, flags = lines["quality_indicator"], lines["scan_quality_flags"]
         unusable = ((indicator & _INDICATOR_UNUSABLE) | (flags & _SCAN_UNCALIBRATED)) != 0
         unlocated = ((indicator & _INDICATOR_UNLOCATED) | (flags & _SCAN_UNLOCATED)) != 0
-        self._unusable, self._unlocated = unusable & mask_flagged, unlocated & mask_flagged
-        untimed = ((flags & _SCAN_UNTIMED) != 0) & mask_flagged
+        self._unusable, self._unlocated = unusable & self.mask_flagged, unlocated & self.mask_flagged
+        untimed = ((flags & _SCAN_UNTIMED) != 0) & self.mask_flagged
         times = np.where(untimed, NOT_A_TIME, from_day_of_year(*lines["year_day_ms"].T))
         self.set_times(times, lines["scan_line_number"])
         self.line_counts.update(flagged=int(unusable.sum()), unlocated=int(unlocated.sum()))
@@ -79,13 +82,17 @@ class AtovsGranule(Granule):
         return atovs.find_layout(source) is cls.layout
 
     def decisions(self) -> list[Decision]:
-        relative = int(self._relative_azimuth_lines(self.file.scans(ALL_LINES), ALL_LINES).sum())
-        azimuth = Decision(
-            "sensor azimuth",
-            f"relative to the sun on {relative} lines, made absolute" if relative else "clockwise from north",
-            "compared on each line with the bearing of the satellite's track",
+        relative, unfit = (
+            int(each.sum()) for each in self._judge_azimuths(self.file.scans(ALL_LINES), ALL_LINES)
         )
-        return [*self.file.decisions(), azimuth]
+        choice = (
+            f"relative to the sun on {relative} lines, made absolute" if relative else "clockwise from north"
+        )
+        evidence = f"{unfit} lines are over {_AZIMUTH_TOLERANCE_DEG} degrees from the bearing of the track"
+        return [
+            *self.file.decisions(),
+            Decision("sensor azimuth", choice, evidence, unfit <= self.shape[0] / 10),
+        ]
 
     def stored_positions(self, lines: slice) -> Pair:
         return self._positions(self.file.scans(lines), lines)
@@ -104,7 +111,9 @@ class AtovsGranule(Granule):
         scans = self.file.scans(lines)
         zenith, azimuth = self._angle_pair(scans, body)
         if body == "sensor":
-            relative = self._relative_azimuth_lines(scans, lines)
+            relative, unfit = self._judge_azimuths(scans, lines)
+            if unfit.sum() > len(scans) / 10:
+                warn(self.source, "its sensor azimuths do not point at the satellite's track")
             azimuth[relative] = (azimuth + self._angle_pair(scans, "solar")[1])[relative] % 360
         return zenith, azimuth
 
@@ -120,17 +129,18 @@ class AtovsGranule(Granule):
         azimuth = np.where(absent | (np.abs(azimuth) > 360), np.nan, azimuth % 360)
         return zenith.astype(np.float32), azimuth.astype(np.float32)
 
-    def _relative_azimuth_lines(self, scans: Array, lines: slice) -> Array:
-        """Find the lines that store sensor minus solar azimuth, by the bearing of the track."""
+    def _judge_azimuths(self, scans: Array, lines: slice) -> Pair:
+        """By the track's bearing, find the lines that store sensor minus solar azimuth, and the unfit."""
         positions = self._positions(scans, lines)
         zenith, bearing = sensor_angles(*positions, satellite_from_swath(*positions, self.scan))
         stored, solar = self._angle_pair(scans, "sensor")[1], self._angle_pair(scans, "solar")[1]
-        off_nadir = zenith > 20
+        compared = (zenith > 20) & np.isfinite(stored)
         absolute, relative = (
-            ((np.abs(angle_difference(reading, bearing)) < 5) & off_nadir).sum(axis=1)
+            ((np.abs(angle_difference(reading, bearing)) < _AZIMUTH_TOLERANCE_DEG) & compared).sum(axis=1)
             for reading in (stored, stored + solar)
         )
-        return (relative > 2 * absolute) & (relative > off_nadir.sum(axis=1) / 2)
+        most = 0.75 * compared.sum(axis=1)
+        return (relative > most) & (absolute <= most), np.maximum(absolute, relative) < most
 
     def describe_fields(self) -> dict[FieldKey, Field]:
         fields = {

@@ -103,7 +103,7 @@ class AvhrrGranule(Granule):
         """Set `file`, call `adopt_file`, and then `set_channels`."""
 
     @abstractmethod
-    def stored_ties(self, lines: slice) -> Pair:
+    def raw_positions(self, lines: slice) -> Pair:
         """Return float32 longitude and latitude at the tie columns, NaN where absent or impossible."""
 
     @abstractmethod
@@ -129,10 +129,10 @@ class AvhrrGranule(Granule):
         }
 
         self.model = TiePointModel(self.scan, avhrr.TIE_COLUMNS[file.pixels])
-        longitude, latitude = self.stored_ties(ALL_LINES)
+        longitude, latitude = self.raw_positions(ALL_LINES)
         longitude[self.flags["no_earth_location"] & self.mask_flagged] = np.nan
         self._position_fits, self._used_ties = self.model.fit_positions(
-            longitude, latitude, self.tie_rounding_deg
+            longitude, latitude, self.times, self.tie_rounding_deg
         )
         self.flags["corrupt_tie_points"] = (np.isfinite(longitude) & ~self._used_ties).any(axis=1)
         given, fitted = np.isfinite(longitude).any(axis=1).sum(), self._used_ties.any(axis=1).sum()
@@ -267,7 +267,7 @@ class AvhrrGranule(Granule):
         return [*self.file.decisions, *self._decisions, garbled]
 
     def tie_points(self, lines: slice) -> tuple[Array, Array, Array]:
-        longitude, latitude = self.stored_ties(lines)
+        longitude, latitude = self.raw_positions(lines)
         unused = ~self._used_ties[lines]
         longitude[unused] = latitude[unused] = np.nan
         return self.model.columns, longitude, latitude

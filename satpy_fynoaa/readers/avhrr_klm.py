@@ -27,8 +27,8 @@ _QUALITY_BITS = {
 }
 _CLASS_QUALITY_BITS = {f"channel_{number}_solar_contamination": 3 << 12 - 2 * number for number in (3, 4, 5)}
 _CLASS_CHANNEL_UNCALIBRATED = 1 << 7
-# Lines on each side that make a single other line a lone one, and the counts within which lines look alike.
-_LONE_MARGIN = 3
+# A run no longer than this may be a corrupt indicator. Lines look alike within this many counts.
+_BRIEF_LINES = 3
 _ALIKE_COUNTS = 30
 
 
@@ -68,6 +68,8 @@ class KlmGranule(AvhrrGranule):
                 evidence = "the sign of 3B's linear coefficient on each line"
             else:
                 warn(self.source, "only NSMC's unreliable bit tells channel 3A from 3B")
+        modes = self._without_false_switches(is_3a.astype(int) - is_3b)
+        is_3a, is_3b = modes == 1, modes == -1
         choice = f"3A on {is_3a.sum()} lines, 3B on {is_3b.sum()}"
         self._decisions.append(Decision("channel 3", choice, evidence, settled))
         return is_3a, is_3b
@@ -75,18 +77,31 @@ class KlmGranule(AvhrrGranule):
     def _channel_3_sign(self) -> Array:
         """Return 1 for 3A, -1 for 3B, and 0 where neither the coefficient nor the view of space tells."""
         sign = np.sign(np.nan_to_num(self.file.thermal_coefficients(0)[:, 1]))
-        unsigned = sign == 0
-        space = np.median(self.telemetry()[unsigned, SPACE_WORDS][:, SLOTS["3b"] :: 5], axis=1)
-        sign[unsigned] = np.select([(space > 20) & (space < 60), (space > 950) & (space < 1020)], [1, -1])
-        for line in np.flatnonzero((sign[1:-1] != sign[:-2]) & (sign[:-2] == sign[2:])) + 1:
-            around = sign[max(line - _LONE_MARGIN, 0) : line + _LONE_MARGIN + 1]
-            if (around != sign[line - 1]).sum() != 1:
-                continue
-            before, here = self.file.samples(slice(line - 1, line + 1), [SLOTS["3b"]])[0].astype(int)
-            # The picture did not switch, so the lone sign is a wild coefficient's.
-            if np.median(np.abs(here - before)) < _ALIKE_COUNTS:
-                sign[line] = sign[line - 1]
+        unsigned = np.flatnonzero(sign == 0)
+        sign[unsigned] = self._modes_by_space_view(unsigned)
         return sign
+
+    def _modes_by_space_view(self, lines: Array) -> Array:
+        space = np.median(self.telemetry()[lines, SPACE_WORDS][:, SLOTS["3b"] :: 5], axis=1)
+        return np.select([(space > 20) & (space < 60), (space > 950) & (space < 1020)], [1, -1])
+
+    def _without_false_switches(self, modes: Array) -> Array:
+        """Undo brief switches of mode (1 for 3A, -1 for 3B) that the instrument did not make."""
+        bounds = [0, *(np.flatnonzero(np.diff(modes)) + 1).tolist(), len(modes)]
+        settled = modes.copy()
+        for first, edge, stop in zip(bounds, bounds[1:], bounds[2:], strict=False):
+            brief, lasting = sorted((np.arange(first, edge), np.arange(edge, stop)), key=len)
+            if len(brief) <= _BRIEF_LINES < len(lasting) and modes[edge - 1] == -modes[edge]:
+                shown = np.sign(self._modes_by_space_view(brief).sum())
+                # NSMC's indicator is a coefficient, and those are often wild; the others' bit is sound.
+                suspect = not shown and self.file.dialect is klm.NSMC
+                if shown == modes[lasting[0]] or (suspect and self._look_alike(slice(edge - 1, edge + 1))):
+                    settled[brief] = modes[lasting[0]]
+        return settled
+
+    def _look_alike(self, two_lines: slice) -> bool:
+        before, after = self.file.samples(two_lines, [SLOTS["3b"]])[0].astype(int)
+        return bool(np.median(np.abs(after - before)) < _ALIKE_COUNTS)
 
     def _solar_channel(self, index: int, present: Array) -> Channel:
         groups = [self.file.solar_coefficients(index, group) for group in (_OPERATIONAL, _PRELAUNCH)]
@@ -142,7 +157,7 @@ class KlmGranule(AvhrrGranule):
     def telemetry(self) -> Array:
         return self.file.lines["telemetry"]
 
-    def stored_ties(self, lines: slice) -> Pair:
+    def raw_positions(self, lines: slice) -> Pair:
         degrees = self.file.lines["latitude_longitude"][lines] / 1e4
         return valid_positions(degrees[..., 1], degrees[..., 0])
 

@@ -116,7 +116,7 @@ class PodGranule(AvhrrGranule):
         counted = (np.arange(ties.shape[1]) < count) | ~self.file.lines["tie_point_count"].any()
         return np.where(counted, ties, np.nan)
 
-    def stored_ties(self, lines: slice) -> Pair:
+    def raw_positions(self, lines: slice) -> Pair:
         degrees = self.file.lines["latitude_longitude"][lines] / np.float32(128)
         return valid_positions(self._meaningful(degrees[..., 1], lines), degrees[..., 0])
 

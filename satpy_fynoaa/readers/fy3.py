@@ -14,13 +14,8 @@ from satpy_fynoaa.formats.elements import StoredOrbit
 from satpy_fynoaa.formats.hdf import Variable
 from satpy_fynoaa.formats.records import require_sane_line_count
 from satpy_fynoaa.formats.source import Source
-from satpy_fynoaa.formats.times import (
-    NOT_A_TIME,
-    add_seconds,
-    seconds_between,
-    typical_step_s,
-    without_corrupt,
-)
+from satpy_fynoaa.formats.time_screening import Witnesses, without_corrupt
+from satpy_fynoaa.formats.times import NOT_A_TIME, add_seconds, seconds_between, typical_step_s
 from satpy_fynoaa.navigation.angles import solar_angles
 from satpy_fynoaa.navigation.geodesy import valid_positions
 from satpy_fynoaa.readers.fy3_angles import StoredAngle, stored_angles_of
@@ -41,6 +36,7 @@ _TIME_ORIGINS_H = {"noon": 12, "midnight": 0}
 # Far more than a header and its first scan ever differ, far less than the 12 hours in question.
 _HEADER_TOLERANCE_S = 2 * 3600
 _POSSIBLE_HEIGHT_M = (-500.0, 9000.0)
+_UNDECLARED_FILLS = (9999, 32767, 65535)
 _CLASSES = {
     "land_sea_mask": (("LandSeaMask", "Land_sea_Mask_89GHz_Res"), (1, 2, 3, 5)),
     "land_cover": (("LandCover", "Landcover_89GHz_Res"), (*range(18), 254)),
@@ -130,8 +126,11 @@ class Fy3Granule(Granule):
     def read_times(self, untimed: Array | None = None, line_numbers: Array | None = None) -> None:
         """Set the scan times, but for the `untimed` lines."""
         times = self._stored_times()
-        if times is None or np.isnat(times).all():
-            times = self._spread_header_times()
+        if times is None:
+            times = self._spread_header_times("the file has none")
+        elif np.isnat(times).all():
+            times = self._spread_header_times("none of the stored ones is valid", settled=False)
+            warn(self.source, "none of its scan times is valid; spread the header's start and end instead")
         if untimed is not None:
             times = np.where(untimed, NOT_A_TIME, times)
         self.set_times(times, line_numbers)
@@ -160,17 +159,18 @@ class Fy3Granule(Granule):
         readings = {
             name: from_midnight + np.timedelta64(hours, "h") for name, hours in _TIME_ORIGINS_H.items()
         }
-        sound = np.flatnonzero(~np.isnat(without_corrupt(from_midnight)))
-        if not sound.size:
+        if np.isnat(from_midnight).all():
             return from_midnight
+        witnesses = Witnesses(header_span=self.header_span)
+        sound = {name: without_corrupt(times, witnesses) for name, times in readings.items()}
         offsets_s = {
-            name: abs(float(seconds_between(self.header_span[0], times[sound[0]])))
-            for name, times in readings.items()
+            name: abs(float(seconds_between(self.header_span[0], times[~np.isnat(times)][0])))
+            for name, times in sound.items()
         }
         origin = min(offsets_s, key=offsets_s.__getitem__)
         evidence, settled = f"the first scan is then {offsets_s[origin]:.1f} s from the header's start", True
         if not offsets_s[origin] < _HEADER_TOLERANCE_S:
-            errors = {name: self._solar_zenith_error(times, sound) for name, times in readings.items()}
+            errors = {name: self._solar_zenith_error(times) for name, times in sound.items()}
             origin = min(errors, key=errors.__getitem__)
             settled = errors[origin] < 2
             evidence = "the header's start time fits neither noon nor midnight, " + (
@@ -183,23 +183,24 @@ class Fy3Granule(Granule):
         self.note(Decision("scan times", f"counted from {origin}", evidence, settled))
         return readings[origin]
 
-    def _solar_zenith_error(self, times: Array, sound: Array) -> float:
+    def _solar_zenith_error(self, times: Array) -> float:
         angle = self._angles.get("solar_zenith")
         if angle is None:
             return np.inf
+        sound = np.flatnonzero(~np.isnat(times))
         lines = sound[:: max(1, len(sound) // 32)]
         longitude, latitude = self.stored_positions(ALL_LINES)
         computed = solar_angles(longitude[lines], latitude[lines], times[lines])[0]
         return min(angle.errors(angle.scaled(ALL_LINES)[lines], computed).values())
 
-    def _spread_header_times(self) -> Array:
+    def _spread_header_times(self, reason: str, *, settled: bool = True) -> Array:
         start, end = self.header_span
         duration_s = float(seconds_between(start, end))
         if not 0 <= duration_s < 86400:
             raise FormatError(
                 self.source, "has no scan times, and no valid Observing Beginning and Ending Time"
             )
-        self.note(Decision("scan times", "spread between the header's", "the file has none"))
+        self.note(Decision("scan times", "spread between the header's", reason, settled))
         return add_seconds(start, np.linspace(0, duration_s, self.swath_shape[0])).astype("M8[ms]")
 
     def decisions(self) -> list[Decision]:
@@ -252,7 +253,8 @@ class Fy3Granule(Granule):
             and 0 < slope[0] < 0.1
         ):
             evidence = f"slope {slope[0]:.2g}, stored values from {known.min()} to {known.max()}"
-            if np.mean((known >= _POSSIBLE_HEIGHT_M[0]) & (known <= _POSSIBLE_HEIGHT_M[1])) > 0.999:
+            land = known[(known > 0) & ~np.isin(known, _UNDECLARED_FILLS)]
+            if (land > _POSSIBLE_HEIGHT_M[1]).sum() <= land.size / 100:
                 return np.where(missing, np.nan, stored), Decision(
                     "surface height", "stored in metres", evidence
                 )

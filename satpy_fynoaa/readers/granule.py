@@ -9,12 +9,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from satpy_fynoaa.arrays import Array, Pair
-from satpy_fynoaa.errors import FormatError
+from satpy_fynoaa.errors import FormatError, warn
 from satpy_fynoaa.formats.decisions import Decision
 from satpy_fynoaa.formats.elements import StoredOrbit
 from satpy_fynoaa.formats.source import Source
-from satpy_fynoaa.formats.times import without_corrupt
-from satpy_fynoaa.navigation.scan import ScanGeometry
+from satpy_fynoaa.formats.time_screening import Witnesses, without_corrupt
+from satpy_fynoaa.navigation.geodesy import distance_km
+from satpy_fynoaa.navigation.scan import GROUND_SPEED_KM_S, ScanGeometry
 from satpy_fynoaa.navigation.track import satellite_from_swath
 
 ALL_LINES = slice(None)
@@ -60,7 +61,9 @@ class Granule(ABC):
 
     def __init__(self, source: Source, *, mask_flagged: bool = True) -> None:
         self.source = source
-        self.mask_flagged = mask_flagged
+        if mask_flagged not in (True, False):
+            raise ValueError(f"mask_flagged must be True or False, not {mask_flagged!r}")
+        self.mask_flagged = bool(mask_flagged)
         self.line_counts: dict[str, int] = {}
 
     @classmethod
@@ -108,11 +111,25 @@ class Granule(ABC):
 
     def set_times(self, stored: Array, line_numbers: Array | None = None) -> None:
         """Keep the scan times that are not corrupt, and count the lines. Needs `header_span`."""
-        self.times = without_corrupt(stored, line_numbers)
+        self.times = without_corrupt(stored, Witnesses(line_numbers, self.header_span, self._flight_s))
         untimed = np.isnat(self.times)
         if untimed.all() and np.isnat(self.header_span[0]):
             raise FormatError(self.source, "neither the header nor any scan line holds a valid time")
+        if untimed.sum() > max(len(stored) / 2, 2):
+            warn(self.source, f"{untimed.sum()} of its {len(stored)} lines have no valid time")
         self.line_counts.update(read=len(stored), without_time=int(untimed.sum()))
+
+    def raw_positions(self, lines: slice) -> Pair:
+        """Return the positions as stored, before any fitting; unlike the rest, they need no times."""
+        return self.stored_positions(lines)
+
+    def _flight_s(self, first: int, second: int) -> float:
+        middles = (
+            each[0, each.shape[1] // 2]
+            for line in (first, second)
+            for each in self.raw_positions(slice(line, line + 1))
+        )
+        return float(distance_km(*middles)) / GROUND_SPEED_KM_S
 
     def count_lines(self) -> dict[str, int]:
         """Return how many lines were read, flagged and so on. A format may need its pixels for that."""

@@ -100,6 +100,9 @@ class SwathFileHandler(BaseFileHandler):
         combined["line_counts"] = {name: sum(each.get(name, 0) for each in counts) for name in counts[0]}
         combined["source_files"] = [name for info in all_infos for name in info["source_files"]]
         combined["source_line_counts"] = [each["read"] for each in counts]
+        first, *others = (info["header"] for info in all_infos)
+        if differing := [name for name in first if any(each.get(name) != first[name] for each in others)]:
+            combined["headers_differ"] = differing
         if "orbit_residual_km" in combined:
             combined["orbit_residual_km"] = max(info.get("orbit_residual_km", 0) for info in all_infos)
         return combined

@@ -41,7 +41,7 @@ class MwtsGranule(Fy3Granule):
         self._scan_angles = self.optional_per_line("Earth_Obs_Angle", columns=(self.scan.pixels, 2))
         self._per_line = self._read_line_words()
         unusable, unlocated = self._flagged()
-        self._unusable, self.unlocated = unusable & mask_flagged, unlocated & mask_flagged
+        self._unusable, self.unlocated = unusable & self.mask_flagged, unlocated & self.mask_flagged
         self.read_times(line_numbers=self._per_line.get("scan_line_number"))
         self.line_counts.update(flagged=int(unusable.any(axis=0).sum()), unlocated=int(unlocated.sum()))
 

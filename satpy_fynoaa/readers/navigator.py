@@ -14,6 +14,9 @@ from satpy_fynoaa.navigation.fitting import FittedOrbit
 from satpy_fynoaa.readers.granule import Body, Granule, StoredAngles
 from satpy_fynoaa.readers.granule_orbit import find_orbit
 
+# Beyond what the track itself can be off, with the largest roll that a fit allows.
+_ASTRAY_KM = 50
+
 
 class Navigator:
     """Applies the reader options `angles`, `geolocation` and `tle` to one granule."""
@@ -88,11 +91,14 @@ class Navigator:
         times = self.granule.times[lines]
         if body == "solar":
             return solar_angles(*positions, times)
+        track = self.granule.track(lines, positions)
         if isinstance(self.orbit_or_cause, str):
-            return sensor_angles(*positions, self.granule.track(lines, positions))
+            return sensor_angles(*positions, track)
         satellite = self.orbit_or_cause.satellite_km(times)
-        if (untimed := np.isnat(times)).any():
-            satellite[untimed] = self.granule.track(lines, positions)[untimed, np.newaxis]
+        # A line whose time is missing or wrong puts the orbit's satellite anywhere but above it.
+        astray = np.linalg.norm(satellite[:, satellite.shape[1] // 2] - track, axis=1) > _ASTRAY_KM
+        astray |= np.isnat(times)
+        satellite[astray] = track[astray, np.newaxis]
         return sensor_angles(*positions, satellite)
 
     def attrs(self, name: str) -> dict[str, Any]:

@@ -73,6 +73,9 @@ class SwathReader(FileYAMLReader):
             lons, lats = (positions[name].drop_vars("acq_time") for name in ("longitude", "latitude"))
             for coordinate in (lons, lats):
                 coordinate.attrs = {name: coordinate.attrs[name] for name in _SWATH_ATTRS}
+                coordinate.attrs["rows_per_scan"] = (
+                    0  # for Satpy's ewa: no bow ties, so any lines may be taken
+                )
             self._swath = SwathDefinition(lons, lats)
             self._swath.name = f"{lons.attrs['sensor']}_swath"
         return self._swath
