@@ -221,3 +221,8 @@ def test_the_real_coast_of_brazil_lies_under_the_coastline():
     ]
     assert shifts_deg[np.argmax(fits)] == (0, 0)
     assert max(fits) > 0.95
+
+
+def test_a_pictures_name_is_not_made_into_a_folder(tmp_path):
+    result = fynoaa("image", atovs_file(tmp_path)[0], "-o", tmp_path / "map.png")
+    assert (result.exit_code, (tmp_path / "map.png").exists()) == (2, False)

@@ -61,6 +61,8 @@ def image(
     from satpy_fynoaa.plotting.maps import draw_map, save_map
     from satpy_fynoaa.plotting.passes import OutputNames, group_passes
 
+    if output.suffix.lower() in (".png", ".tif", ".tiff", ".jpg") and not output.is_dir():
+        raise ValueError(f"-o takes a folder, not a picture's name such as {output.name}")
     target = None if area is None else parse_box(area) or find_area(area)
     reader_kwargs = common.reader_options(angles, geolocation, tle, keep_flagged)
     failures = common.Failures()
