@@ -172,3 +172,19 @@ def test_nothing_of_satpys_changes_its_look(enhancer):
                 assert chosen_section(enhancer, attrs) == chosen_section(plain, attrs)
                 compared += 1
     assert compared > 500
+
+
+def test_products_take_temperatures_and_reflectances_whatever_calibration_is_asked_for(demo_file):
+    # The two pictures of MHS are Satpy's recipes.
+    names = COMPOSITES[demo_file[0]] - (HUMIDITY if demo_file[0] == "mhs_l1c" else set())
+    usual, asked = open_scene(demo_file[1]), open_scene(demo_file[1])
+    usual.load(names)
+    asked.load(names, calibration="radiance")
+    for name in names:
+        np.testing.assert_array_equal(asked[name][..., :4, :], usual[name][..., :4, :], err_msg=name)
+
+
+def test_the_scale_of_pct_89_has_no_steps():
+    attrs = {"name": "pct_89", "sensor": "mwri"}
+    kelvin = xr.DataArray(np.arange(120, 300, 0.25)[np.newaxis], dims=("y", "x"), attrs=attrs)
+    assert np.abs(np.diff(get_enhanced_image(kelvin.chunk()).data.clip(0, 1))).max() < 0.01

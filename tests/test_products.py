@@ -16,6 +16,7 @@ from satpy_fynoaa.formats.fy3 import CRM_TEMPERATURES, MWRI_CHANNELS
 from satpy_fynoaa.navigation import scan
 from satpy_fynoaa.navigation.surface import is_land, land_fraction
 from satpy_fynoaa.products import avhrr, limb, sounders
+from satpy_fynoaa.products.compositors import Formula
 from satpy_fynoaa.products.ground import Ground
 from satpy_fynoaa.simulation import fy3
 from satpy_fynoaa.simulation.atovs import write_atovs
@@ -122,6 +123,30 @@ def test_1d_channels_that_are_already_limb_corrected_give_no_water(tmp_path):
     path = sounder_file(tmp_path, "atovs_l1d", PACIFIC, channels, header={"amsua_limb_correction": 1})
     with pytest.warns(FormatWarning, match="hirsl1d.*amsua_limb_correction"):
         assert load(path, "precipitable_water").isnull().all()
+
+
+def test_a_later_1d_file_that_is_limb_corrected_gives_no_water_either(tmp_path):
+    paths = [
+        atovs_file(
+            tmp_path / str(flag), "atovs_l1d", 3, start, PACIFIC, header={"amsua_limb_correction": flag}
+        )[0]
+        for flag, start in enumerate(["2012-11-02T06:30", "2012-11-02T06:40"])
+    ]
+    assert load(paths[0], "precipitable_water").notnull().any()
+    with pytest.warns(FormatWarning, match="differ in amsua_limb_correction"):
+        assert load(paths, "precipitable_water").isnull().all()
+
+
+def test_radiances_and_another_satellites_angles_are_refused(tmp_path):
+    path, *_ = atovs_file(tmp_path)
+    formula = Formula("own", np.subtract)
+    with pytest.raises(ValueError, match="'1' is radiance"):
+        formula(load(path, "1", "2", calibration="radiance"))
+    with pytest.raises(ValueError, match="'7' is radiance"):
+        load(path, DataQuery(name="7", calibration="radiance", modifiers=("limb_adjusted",)))
+    channel, zenith = load(path, "1", "sensor_zenith_angle")
+    with pytest.raises(ValueError, match="of one satellite"):
+        formula([channel, zenith.assign_attrs(platform_name="Metop-A")])
 
 
 def mwri_file(folder, place, channels, matched=None):
@@ -263,6 +288,14 @@ def test_limb_adjustment_gives_nothing_rather_than_a_guess():
     seen[:, 15:] = NAN
     assert np.isnan(limb.limb_adjusted(seen, flown.sensor_zenith, flown.latitude)).all()
     assert np.isnan(limb.zonal_anomaly(seen * NAN, flown.latitude)).all()
+
+
+def test_limb_adjustment_needs_nadir_in_the_middle():
+    flown, truth, seen = sounding(10)
+    arrays = (seen, flown.sensor_zenith, flown.latitude)
+    assert np.abs(limb.limb_adjusted(*(each[:, 3:-3] for each in arrays)) - truth[:, 3:-3]).max() < 0.4
+    with pytest.raises(ValueError, match="before cutting"):
+        limb.limb_adjusted(*(each[:, 1:] for each in arrays))
 
 
 def resampled(path, name, generate):

@@ -4,14 +4,20 @@ sensor_name: amsub
 composites:
   mw183_humidity:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: ["18", "19", "20"]
+    prerequisites:
+      - {name: "18", calibration: brightness_temperature}
+      - {name: "19", calibration: brightness_temperature}
+      - {name: "20", calibration: brightness_temperature}
     standard_name: mw183_humidity
     long_name: 183 GHz humidity
     comment: "Brighter is moister. Red: upper, green: middle, blue: lower troposphere; white: deep convection"
 
   mw183_humidity_surface:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: ["16", "17", "18"]
+    prerequisites:
+      - {name: "16", calibration: brightness_temperature}
+      - {name: "17", calibration: brightness_temperature}
+      - {name: "18", calibration: brightness_temperature}
     standard_name: mw183_humidity_surface
     long_name: 183 GHz humidity and surface
     comment: "Brighter is colder. Red: 89 GHz (clear sea); green: 150 GHz (ice aloft); blue: upper humidity"
@@ -19,7 +25,10 @@ composites:
   scattering_index:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.sounders.amsub_scattering_index
-    prerequisites: ["16", "17", sensor_zenith_angle]
+    prerequisites:
+      - {name: "16", calibration: brightness_temperature}
+      - {name: "17", calibration: brightness_temperature}
+      - sensor_zenith_angle
     coast_km: 16
     standard_name: scattering_index
     long_name: Scattering index, 89 against 150 GHz

@@ -9,14 +9,20 @@ modifiers:
 composites:
   infrared_microwave:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: [hirs_8, amsub_17, amsua_2]
+    prerequisites:
+      - {name: hirs_8, calibration: brightness_temperature}
+      - {name: amsub_17, calibration: brightness_temperature}
+      - {name: amsua_2, calibration: brightness_temperature}
     standard_name: infrared_microwave
     long_name: Infrared and microwave
     comment: "Red: cold cloud tops; green: ice aloft; blue: rain or land. White: deep convection"
 
   window_vapor_co2:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: [hirs_8, hirs_12, hirs_5]
+    prerequisites:
+      - {name: hirs_8, calibration: brightness_temperature}
+      - {name: hirs_12, calibration: brightness_temperature}
+      - {name: hirs_5, calibration: brightness_temperature}
     standard_name: window_vapor_co2
     long_name: Window, water vapour and CO2
     comment: "Brighter is colder. Red: 11.1 µm window; green: 6.5 µm water vapour; blue: 14 µm CO2"
@@ -24,9 +30,9 @@ composites:
   temperature_layers:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
     prerequisites:
-      - {name: amsua_5, modifiers: [limb_adjusted]}
-      - {name: amsua_6, modifiers: [limb_adjusted]}
-      - {name: amsua_9, modifiers: [limb_adjusted]}
+      - {name: amsua_5, calibration: brightness_temperature, modifiers: [limb_adjusted]}
+      - {name: amsua_6, calibration: brightness_temperature, modifiers: [limb_adjusted]}
+      - {name: amsua_9, calibration: brightness_temperature, modifiers: [limb_adjusted]}
     standard_name: temperature_layers
     long_name: Temperature layers
     comment: "Brighter is warmer, within this map. Red: middle, green: upper troposphere; blue: lower stratosphere"
@@ -34,7 +40,7 @@ composites:
   warm_core:
     compositor: !!python/name:satpy_fynoaa.products.compositors.ZonalAnomaly
     prerequisites:
-      - {name: amsua_7, modifiers: [limb_adjusted]}
+      - {name: amsua_7, calibration: brightness_temperature, modifiers: [limb_adjusted]}
     standard_name: brightness_temperature_anomaly
     long_name: Warm core (54.94 GHz anomaly, near 250 hPa)
     units: K
@@ -42,7 +48,11 @@ composites:
   precipitable_water:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.sounders.precipitable_water
-    prerequisites: [amsua_1, amsua_2, amsua_3, sensor_zenith_angle]
+    prerequisites:
+      - {name: amsua_1, calibration: brightness_temperature}
+      - {name: amsua_2, calibration: brightness_temperature}
+      - {name: amsua_3, calibration: brightness_temperature}
+      - sensor_zenith_angle
     coast_km: 48
     void_if_header: amsua_limb_correction
     standard_name: lwe_thickness_of_atmosphere_mass_content_of_water_vapor
@@ -52,7 +62,11 @@ composites:
   cloud_liquid_water:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.sounders.cloud_liquid_water
-    prerequisites: [amsua_1, amsua_2, amsua_3, sensor_zenith_angle]
+    prerequisites:
+      - {name: amsua_1, calibration: brightness_temperature}
+      - {name: amsua_2, calibration: brightness_temperature}
+      - {name: amsua_3, calibration: brightness_temperature}
+      - sensor_zenith_angle
     coast_km: 48
     void_if_header: amsua_limb_correction
     standard_name: atmosphere_mass_content_of_cloud_liquid_water
@@ -61,14 +75,20 @@ composites:
 
   mw183_humidity:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: [amsub_18, amsub_19, amsub_20]
+    prerequisites:
+      - {name: amsub_18, calibration: brightness_temperature}
+      - {name: amsub_19, calibration: brightness_temperature}
+      - {name: amsub_20, calibration: brightness_temperature}
     standard_name: mw183_humidity
     long_name: 183 GHz humidity
     comment: "Brighter is moister. Red: upper, green: middle, blue: lower troposphere; white: deep convection"
 
   mw183_humidity_surface:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: [amsub_16, amsub_17, amsub_18]
+    prerequisites:
+      - {name: amsub_16, calibration: brightness_temperature}
+      - {name: amsub_17, calibration: brightness_temperature}
+      - {name: amsub_18, calibration: brightness_temperature}
     standard_name: mw183_humidity_surface
     long_name: 183 GHz humidity and surface
     comment: "Brighter is colder. Red: 89 GHz (clear sea); green: 150 GHz (ice aloft); blue: upper humidity"
@@ -76,7 +96,10 @@ composites:
   amsub_scattering_index:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.sounders.amsub_scattering_index
-    prerequisites: [amsub_16, amsub_17, sensor_zenith_angle]
+    prerequisites:
+      - {name: amsub_16, calibration: brightness_temperature}
+      - {name: amsub_17, calibration: brightness_temperature}
+      - sensor_zenith_angle
     coast_km: 20
     void_if_header: amsub_limb_correction
     standard_name: scattering_index

@@ -5,7 +5,11 @@ composites:
   day_night:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.avhrr.day_night
-    prerequisites: ["1", "2", "4", solar_zenith_angle]
+    prerequisites:
+      - {name: "1", calibration: reflectance}
+      - {name: "2", calibration: reflectance}
+      - {name: "4", calibration: brightness_temperature}
+      - solar_zenith_angle
     mode: RGB
     standard_name: day_night
     long_name: Day and night
@@ -14,7 +18,10 @@ composites:
   ndvi:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.avhrr.ndvi
-    prerequisites: ["1", "2", solar_zenith_angle]
+    prerequisites:
+      - {name: "1", calibration: reflectance}
+      - {name: "2", calibration: reflectance}
+      - solar_zenith_angle
     standard_name: normalized_difference_vegetation_index
     long_name: NDVI at the top of the atmosphere
     units: "1"

@@ -3,7 +3,10 @@ sensor_name: hirs
 composites:
   window_vapor_co2:
     compositor: !!python/name:satpy.composites.core.GenericCompositor
-    prerequisites: ["8", "12", "5"]
+    prerequisites:
+      - {name: "8", calibration: brightness_temperature}
+      - {name: "12", calibration: brightness_temperature}
+      - {name: "5", calibration: brightness_temperature}
     standard_name: window_vapor_co2
     long_name: Window, water vapour and CO2
     comment: "Brighter is colder. Red: 11.1 µm window; green: 6.5 µm water vapour; blue: 14 µm CO2"

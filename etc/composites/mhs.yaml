@@ -5,7 +5,10 @@ composites:
   scattering_index:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.sounders.amsub_scattering_index
-    prerequisites: ["1", "2", sensor_zenith_angle]
+    prerequisites:
+      - {name: "1", calibration: brightness_temperature}
+      - {name: "2", calibration: brightness_temperature}
+      - sensor_zenith_angle
     coast_km: 16
     standard_name: scattering_index
     long_name: Scattering index, 89 against 157 GHz

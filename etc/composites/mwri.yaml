@@ -7,8 +7,12 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.color
     coefficients: {k: 1.181, green: vertical}
-    prerequisites: [36v, 36h]
-    optional_prerequisites: [36v_res3, 36h_res3]
+    prerequisites:
+      - {name: 36v, calibration: brightness_temperature}
+      - {name: 36h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 36v_res3, calibration: brightness_temperature}
+      - {name: 36h_res3, calibration: brightness_temperature}
     mode: RGB
     standard_name: color_37
     long_name: Colour 37 GHz
@@ -18,7 +22,9 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.color
     coefficients: {k: 0.818, green: horizontal}
-    prerequisites: [89v, 89h]
+    prerequisites:
+      - {name: 89v, calibration: brightness_temperature}
+      - {name: 89h, calibration: brightness_temperature}
     mode: RGB
     standard_name: color_89
     long_name: Colour 89 GHz
@@ -28,8 +34,12 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.polarization_corrected
     coefficients: {k: 1.50}
-    prerequisites: [10v, 10h]
-    optional_prerequisites: [10v_res1, 10h_res1]
+    prerequisites:
+      - {name: 10v, calibration: brightness_temperature}
+      - {name: 10h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 10v_res1, calibration: brightness_temperature}
+      - {name: 10h_res1, calibration: brightness_temperature}
     standard_name: polarization_corrected_temperature
     long_name: Polarisation-corrected temperature, 10.65 GHz
     units: K
@@ -38,8 +48,12 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.polarization_corrected
     coefficients: {k: 1.40}
-    prerequisites: [18v, 18h]
-    optional_prerequisites: [18v_res2, 18h_res2]
+    prerequisites:
+      - {name: 18v, calibration: brightness_temperature}
+      - {name: 18h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 18v_res2, calibration: brightness_temperature}
+      - {name: 18h_res2, calibration: brightness_temperature}
     standard_name: polarization_corrected_temperature
     long_name: Polarisation-corrected temperature, 18.7 GHz
     units: K
@@ -48,8 +62,12 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.polarization_corrected
     coefficients: {k: 1.15}
-    prerequisites: [36v, 36h]
-    optional_prerequisites: [36v_res3, 36h_res3]
+    prerequisites:
+      - {name: 36v, calibration: brightness_temperature}
+      - {name: 36h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 36v_res3, calibration: brightness_temperature}
+      - {name: 36h_res3, calibration: brightness_temperature}
     standard_name: polarization_corrected_temperature
     long_name: Polarisation-corrected temperature, 36.5 GHz
     units: K
@@ -58,7 +76,9 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.polarization_corrected
     coefficients: {k: 0.70}
-    prerequisites: [89v, 89h]
+    prerequisites:
+      - {name: 89v, calibration: brightness_temperature}
+      - {name: 89h, calibration: brightness_temperature}
     standard_name: polarization_corrected_temperature
     long_name: Polarisation-corrected temperature, 89 GHz
     units: K
@@ -67,8 +87,12 @@ composites:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.snow_depth
     coefficients: {cm_per_kelvin: 1.59}
-    prerequisites: [18h, 36h]
-    optional_prerequisites: [18h_res2, 36h_res2]
+    prerequisites:
+      - {name: 18h, calibration: brightness_temperature}
+      - {name: 36h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 18h_res2, calibration: brightness_temperature}
+      - {name: 36h_res2, calibration: brightness_temperature}
     coast_km: 40
     standard_name: surface_snow_thickness
     long_name: Snow depth
@@ -96,8 +120,16 @@ composites:
         max_gr_36_18: 0.057
         max_gr_23_18: 0.045
         lowest_latitude: 50
-    prerequisites: [18h, 18v, 23v, 36v]
-    optional_prerequisites: [18h_res2, 18v_res2, 23v_res2, 36v_res2]
+    prerequisites:
+      - {name: 18h, calibration: brightness_temperature}
+      - {name: 18v, calibration: brightness_temperature}
+      - {name: 23v, calibration: brightness_temperature}
+      - {name: 36v, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 18h_res2, calibration: brightness_temperature}
+      - {name: 18v_res2, calibration: brightness_temperature}
+      - {name: 23v_res2, calibration: brightness_temperature}
+      - {name: 36v_res2, calibration: brightness_temperature}
     coast_km: 40
     standard_name: sea_ice_area_fraction
     long_name: Sea-ice concentration
@@ -106,8 +138,12 @@ composites:
   interference_index_v:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.interference_index
-    prerequisites: [10v, 18v]
-    optional_prerequisites: [10v_res1, 18v_res1]
+    prerequisites:
+      - {name: 10v, calibration: brightness_temperature}
+      - {name: 18v, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 10v_res1, calibration: brightness_temperature}
+      - {name: 18v_res1, calibration: brightness_temperature}
     coast_km: 65
     standard_name: radio_frequency_interference_index
     long_name: Radio interference index, 10.65 GHz vertical
@@ -116,8 +152,12 @@ composites:
   interference_index_h:
     compositor: !!python/name:satpy_fynoaa.products.compositors.Formula
     formula: !!python/name:satpy_fynoaa.products.mwri.interference_index
-    prerequisites: [10h, 18h]
-    optional_prerequisites: [10h_res1, 18h_res1]
+    prerequisites:
+      - {name: 10h, calibration: brightness_temperature}
+      - {name: 18h, calibration: brightness_temperature}
+    optional_prerequisites:
+      - {name: 10h_res1, calibration: brightness_temperature}
+      - {name: 18h_res1, calibration: brightness_temperature}
     coast_km: 65
     standard_name: radio_frequency_interference_index
     long_name: Radio interference index, 10.65 GHz horizontal

@@ -33,8 +33,9 @@ scales:
     - <<: *colorize
       kwargs:
         palettes:
-          - values: [120, 160, 200, 230, 255, 275, 300]
-            colors: [[60, 0, 70], [190, 0, 40], [250, 140, 30], [250, 235, 80], [70, 180, 110], [60, 120, 190], [215, 230, 245]]
+          # Colours are blended by hue, which leaves the RGB gamut between a stronger green and blue.
+          - values: [120, 160, 200, 230, 255, 265, 275, 300]
+            colors: [[60, 0, 70], [190, 0, 40], [250, 140, 30], [250, 235, 80], [90, 180, 115], [75, 150, 155], [75, 125, 185], [215, 230, 245]]
   - &snow [{<<: *colorize, kwargs: {palettes: [{colors: bupu, min_value: 0, max_value: 60}]}}]
   - &ice
     - <<: *colorize

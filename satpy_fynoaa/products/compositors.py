@@ -20,6 +20,7 @@ from satpy_fynoaa.products.ground import Ground, footprint_growth
 Datasets = Sequence[xr.DataArray]
 
 _CHANNEL_ATTRS = ("units", "calibration", "modifiers", "polarization", "wavelength", "frequency")
+_CALIBRATIONS = ("brightness_temperature", "reflectance")
 # A grid cell may hold an observation centred half a footprint away.
 _RESAMPLED_CLEARANCE = 1.5
 
@@ -54,6 +55,7 @@ class Formula(CompositeBase):
     def __call__(self, datasets: Datasets, optional_datasets: Datasets | None = None, **_: Any) -> Any:
         if optional_datasets and len(optional_datasets) == len(datasets):
             datasets = optional_datasets
+        _check_inputs(self.attrs["name"], datasets)
         matched = self.match_data_arrays(datasets)
         arrays = [each.data for each in matched]
         surroundings = self._surroundings(matched)
@@ -78,11 +80,36 @@ class Formula(CompositeBase):
         return [*_positions(datasets[0]), radius_km]
 
     def _is_void(self, attrs: Mapping[str, Any]) -> bool:
-        if attrs.get("header", {}).get(self.void_if_header, 0) <= 0:
+        field = self.void_if_header
+        if field is None:
             return False
-        cause = f"{self.attrs['name']} needs uncorrected channels, but the header sets {self.void_if_header}"
+        # `header` is the first file's alone.
+        if field in attrs.get("headers_differ", ()):
+            finding = f"the Scene's files differ in {field} (open them apart)"
+        elif attrs.get("header", {}).get(field, 0) > 0:
+            finding = f"the header sets {field}"
+        else:
+            return False
+        cause = f"{self.attrs['name']} needs uncorrected channels, but {finding}"
         warn(attrs["source_files"][0], f"{cause}; it is left empty")
         return True
+
+
+def _check_inputs(product: str, datasets: Datasets) -> None:
+    """Refuse what would give believable numbers that mean nothing."""
+    platforms = {each.attrs["platform_name"] for each in datasets if each.attrs.get("platform_name")}
+    for dataset in datasets:
+        name, calibration = dataset.attrs["name"], dataset.attrs.get("calibration")
+        calibration = getattr(calibration, "name", calibration)
+        if calibration not in (None, *_CALIBRATIONS):
+            raise ValueError(
+                f"{product} needs brightness temperatures or reflectances, but {name!r} is {calibration}"
+            )
+        if name == "sensor_zenith_angle" and len(platforms) > 1:
+            raise ValueError(
+                f"{product} needs the channels and the zenith angle of one satellite, not of "
+                f"{' and '.join(sorted(platforms))}; load it before merging the Scenes"
+            )
 
 
 def _evaluate(formula: Callable[..., Array], count: int, *blocks: Any) -> Array:
@@ -105,6 +132,7 @@ class ZonalAnomaly(CompositeBase):
 
     def __call__(self, datasets: Datasets, optional_datasets: Datasets | None = None, **_: Any) -> Any:
         (channel,) = datasets
+        _check_inputs(self.attrs["name"], datasets)
         data = _over_whole_swath(limb.zonal_anomaly, datasets)
         attrs = _product_attrs(datasets, self.attrs)
         return xr.DataArray(data, channel.coords, channel.dims, self.attrs["name"], attrs)
@@ -115,6 +143,7 @@ class LimbAdjuster(ModifierBase):
 
     def __call__(self, datasets: Datasets, optional_datasets: Datasets | None = None, **_: Any) -> Any:
         channel = datasets[0]
+        _check_inputs("limb adjustment", datasets)
         adjusted = channel.copy(data=_over_whole_swath(limb.limb_adjusted, self.match_data_arrays(datasets)))
         if "long_name" in channel.attrs:
             adjusted.attrs["long_name"] += ", limb-adjusted"

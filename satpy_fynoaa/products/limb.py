@@ -10,10 +10,17 @@ from satpy_fynoaa.arrays import Array
 _LIMB_BAND_STEP_DEG, _LIMB_BAND_REACH_DEG = 10, 15
 _ZONAL_BAND_STEP_DEG, _ZONAL_BAND_REACH_DEG = 1, 2
 _CURVE_TERMS = 3
+# Between mirrored views. It allows for a tilted instrument; one AMSU-A column cut off makes it 4.
+_MOST_ASYMMETRY_DEG = 2
 
 
 def limb_adjusted(values: Array, sensor_zenith: Array, latitude: Array) -> Array:
     """Return whole scan lines as they would look at nadir; NaN if too little is there to tell."""
+    zenith = np.abs(sensor_zenith)
+    if _median(np.abs(zenith - zenith[:, ::-1]).reshape(1, -1), axis=1)[0] > _MOST_ASYMMETRY_DEG:
+        raise ValueError(
+            "limb adjustment needs scan lines with nadir in their middle; load it before cutting the Scene"
+        )
     path = -np.log(np.cos(np.deg2rad(sensor_zenith, dtype=np.float64)))
     half = values.shape[1] // 2
     # The mean of mirrored views holds no gradient across the swath, which is weather.
