@@ -1,8 +1,9 @@
 """Swaths as CF NetCDF that Satpy's `satpy_cf_nc` reader loads back."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from satpy import Scene
 from satpy_fynoaa.batch import Batch, Surveyed, portable_options, scene_lock
 from satpy_fynoaa.errors import FormatError
 from satpy_fynoaa.formats.source import FileLike
-from satpy_fynoaa.netcdf import cf_attrs, cf_name, provenance, write_netcdf
+from satpy_fynoaa.formats.text import printable
+from satpy_fynoaa.netcdf import cf_attrs, cf_name, provenance, read_global_attrs, write_netcdf
 from satpy_fynoaa.output import safe_name
 from satpy_fynoaa.readers.lazy import GEOMETRY
 from satpy_fynoaa.readers.opening import open_scene, scene_reader
@@ -36,14 +38,21 @@ def convert(
 ) -> Iterator[Path]:
     """Write one NetCDF file for each input, and yield its path."""
     options = portable_options(reader_kwargs)
-    seen: Counter[str] = Counter()
-    tasks = []
+    targets: dict[Path, Surveyed] = {}
     for file in batch.survey(paths, options):
-        seen[_file_name(file, 1)] += 1
-        tasks.append((file, folder.absolute() / _file_name(file, seen[_file_name(file, 1)])))
+        candidates = (folder.absolute() / _file_name(file, copy) for copy in count(1))
+        targets[next(each for each in candidates if each not in targets and _is_free(each, file))] = file
+    tasks = [(file, target) for target, file in targets.items()]
     job = partial(_convert_file, tuple(datasets), calibration, options)
     for (_, target), _ in batch.map(job, tasks, "Converting"):
         yield folder / target.name
+
+
+def _is_free(target: Path, file: Surveyed) -> bool:
+    """Tell whether a name is unused, or holds an earlier conversion of this same input."""
+    with suppress(OSError):
+        return read_global_attrs(target).get("source_files") == printable(file.basename)
+    return not target.exists()
 
 
 def _file_name(file: Surveyed, copy: int) -> str:

@@ -129,6 +129,11 @@ def write_netcdf(dataset: xr.Dataset, path: str | os.PathLike[str], **options: A
         pending.compute(scheduler="synchronous")
 
 
+def read_global_attrs(path: str | os.PathLike[str]) -> dict[str, Any]:
+    with _library_lock, netCDF4.Dataset(path) as file:
+        return dict(vars(file))
+
+
 @contextmanager
 def naming_failures(path: str | os.PathLike[str]) -> Iterator[None]:
     """Name the output in a failure to write it; netCDF-C calls a full disk a RuntimeError."""

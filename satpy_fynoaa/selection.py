@@ -9,6 +9,8 @@ from satpy import DataQuery, Scene
 
 from satpy_fynoaa.readers.summary import natural_order
 
+_LISTED_NAMES = 40
+
 
 def load_available(scene: Scene, names: Iterable[str], calibration: str | None) -> dict[str, xr.DataArray]:
     """Load those of the names that a Scene can give. The calibration applies to channels only."""
@@ -39,5 +41,14 @@ def why_unavailable(scene: Scene, name: str, calibration: str | None) -> str:
     if calibration and calibrations:
         return f"no {calibration} for {name!r}; try {', '.join(calibrations)}"
     offered = {*scene.available_dataset_names(), *scene.available_composite_names()} - {name}
-    choices = difflib.get_close_matches(name, offered, 5) or sorted(offered, key=natural_order)
-    return f"no dataset or product {name!r}; try {', '.join(choices)}"
+    return f"no dataset or product {name!r}; {suggestion(name, offered)}"
+
+
+def suggestion(name: str, offered: Iterable[str]) -> str:
+    """Offer the names that a mistyped or shortened one may stand for, or else the first of all."""
+    names = sorted(offered, key=natural_order)
+    close = difflib.get_close_matches(name.lower(), names, 5)
+    if matches := list(dict.fromkeys(close + [each for each in names if name and name.lower() in each])):
+        return f"did you mean {', '.join(matches[:8])}?"
+    listed = ", ".join(names[:_LISTED_NAMES]) + (", ..." if len(names) > _LISTED_NAMES else "")
+    return f"there are {listed} (`fynoaa info` lists all)"

@@ -89,3 +89,10 @@ def test_a_calibration_that_no_channel_has_is_an_error(tmp_path):
     result = fynoaa("convert", atovs_file(tmp_path / "a")[0], "-o", tmp_path / "out", "--calibration=counts")
     assert result.exit_code == 1
     assert "has no counts for '1'" in result.stderr
+
+
+def test_a_later_run_replaces_only_its_own_inputs_output(tmp_path):
+    first, second = (atovs_file(tmp_path / name)[0] for name in "ab")
+    outputs = [convert(each, tmp_path / "out", "-p", "4")[0] for each in (first, second, second, first)]
+    assert outputs == [*outputs[:2], *outputs[1::-1]]
+    assert [xr.load_dataset(each).source_files for each in outputs[:2]] == ["a", "b"]

@@ -330,7 +330,7 @@ def test_a_file_that_fails_late_adds_nothing_and_takes_no_lines_from_others(tmp_
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"datasets": "44"}, "no dataset or product '44'; try .*4"),
+        ({"datasets": "44"}, "no dataset or product '44'; did you mean .*4"),
         ({"datasets": []}, "at least one"),
         ({"datasets": "temperature_layers"}, "colour picture"),
         ({"calibration": "counts"}, "no counts for '4'; try .*radiance"),

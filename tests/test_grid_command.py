@@ -9,6 +9,7 @@ import rasterio
 import rasterio.warp
 import xarray as xr
 from PIL import Image
+from pyresample import create_area_def
 from support import atovs_file, fynoaa
 
 from satpy_fynoaa import grid
@@ -142,7 +143,43 @@ def test_a_rerun_does_only_what_changed(days, tmp_path, kind):
     if kind != "zarr":
         next((tmp_path / "out").glob("*03.*")).write_text("damaged")
         assert redone() == [3]
-    assert redone("--max-sensor-zenith=50") == [1, 2, 3]
+    assert redone("--max-sensor-zenith=50", "--overwrite") == [1, 2, 3]
+
+
+@pytest.mark.parametrize("kind", ["nc", "zarr", "tif"])
+def test_a_folder_keeps_a_day_that_the_new_files_would_not_make_again(days, tmp_path, kind):
+    def outcome(files, *options):
+        result = run(files, tmp_path / "out", *BOX, "--period=day", f"--format={kind}", *options)
+        written = [int(line.removesuffix(f".{kind}")[-2:]) for line in result.stdout.splitlines()]
+        return result.exit_code, written, "is kept" in result.stderr and "--overwrite" in result.stderr
+
+    assert outcome(days / "b") == (0, [2], False)
+    assert outcome(days / "a") == (0, [1], True)
+    assert outcome(days / "b", "-p", "5") == (1, [], True)
+    assert outcome(days / "b", "--resolution=1") == (1, [], True)
+    assert outcome(days / "a", "--overwrite") == (0, [1, 2], False)
+    assert outcome(days / "b") == (1, [], True)  # the longer pass is the one left out
+    assert outcome(days, "--start=2012-11-02", "--end=2012-11-03") == (0, [2], False)
+
+
+def test_another_pass_of_the_same_name_does_not_replace_a_day(tmp_path):
+    for start in ("2012-11-02T06:30", "2012-11-02T18:30"):
+        result = run(
+            atovs_file(tmp_path / "aman.l1c", start=start)[0], tmp_path / "out", *BOX, "--period=day"
+        )
+    assert (result.stdout, "is kept" in result.stderr) == ("", True)
+
+
+def test_a_rotated_pole_needs_no_o_lon_p(days):
+    crs = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +datum=WGS84"
+    area = create_area_def("rotated", crs, area_extent=(-180, -90, 180, 90), shape=(18, 36))
+    assert grid(days / "b", "4", area).count_4.sum() == 360
+
+
+@pytest.mark.parametrize("name", ["daylight", "surface"])
+def test_false_is_not_a_filter(days, name):
+    with pytest.raises(ValueError, match=f"unknown {name} False"):
+        grid(days, "4", 2, **{name: False})
 
 
 def test_memory_does_not_grow_with_the_periods(tmp_path):

@@ -7,7 +7,18 @@ from typing import Annotated, Any
 import typer
 
 from satpy_fynoaa.cli.batching import Calibration, Quiet, Scheduler, Strict, command_batch
-from satpy_fynoaa.cli.common import Angles, Files, Geolocation, KeepFlagged, Origin, Tle, reader_options, say
+from satpy_fynoaa.cli.common import (
+    Angles,
+    Failures,
+    Files,
+    Geolocation,
+    KeepFlagged,
+    Origin,
+    Tle,
+    reader_options,
+    say,
+)
+from satpy_fynoaa.errors import warn
 
 
 class Format(StrEnum):
@@ -64,6 +75,9 @@ def grid(
     resume: Annotated[
         bool, typer.Option("--resume", help="Keep outputs that these very files and options have made.")
     ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="In a folder, replace outputs of other files or options too.")
+    ] = False,
     angles: Angles = Origin.file,
     geolocation: Geolocation = Origin.file,
     tle: Tle = None,
@@ -76,7 +90,9 @@ def grid(
     from satpy_fynoaa.batch import portable_options
     from satpy_fynoaa.formats.times import utc_time
     from satpy_fynoaa.gridding.areas import resolve_area
+    from satpy_fynoaa.gridding.layout import DIGEST_ATTRIBUTE
     from satpy_fynoaa.gridding.reduction import Reduction
+    from satpy_fynoaa.gridding.replacing import objection
     from satpy_fynoaa.gridding.request import Request, names
     from satpy_fynoaa.gridding.saving import Destination, save
 
@@ -96,12 +112,22 @@ def grid(
         reader_kwargs=portable_options(reader_options(angles, geolocation, tle, keep_flagged)),
     )
     destination = Destination.of(output, output_format)
+    guarded, unwritten = destination.is_folder and not overwrite, Failures()
     with command_batch(scheduler, strict, quiet) as batch:
         reduction = Reduction(files, request, batch)
         targets = destination.targets(reduction)
-        for path in list(targets) if resume else ():
-            if destination.is_finished(path, reduction.digest(targets[path])):
+        for path, periods in list(targets.items()) if resume or guarded else ():
+            if (old := destination.existing_attrs(path)) is None:
+                continue
+            if resume and old.get(DIGEST_ATTRIBUTE) == reduction.digest(periods):
                 say(f"{path} is finished already")
+                del targets[path]
+            elif guarded and (found := objection(old, reduction.attrs(periods), periods[0])):
+                if found.is_failure:
+                    unwritten.report(f"{path}: {found.cause}")
+                else:
+                    warn(path, found.cause)
                 del targets[path]
         for path in save(reduction, destination, targets, quicklook=quicklook):
             typer.echo(path)
+    unwritten.exit()

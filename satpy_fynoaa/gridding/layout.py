@@ -126,7 +126,10 @@ def _time_coords(period: Period) -> dict[str, xr.Variable]:
 def _area_coords(area: AreaDefinition) -> dict[str, xr.Variable]:
     left, bottom, right, top = (float(each) for each in area.area_extent)
     with warnings.catch_warnings(action="ignore"):  # of parameters that only crs_wkt can hold
-        mapping = area.crs.to_cf()
+        try:
+            mapping = area.crs.to_cf()
+        except KeyError:  # pyproj expects what PROJ lets one leave out, such as a rotated pole's o_lon_p
+            mapping = {"crs_wkt": area.crs.to_wkt()}
     if mapping.get("grid_mapping_name") == "polar_stereographic" and "standard_parallel" in mapping:
         # CF requires it, and pyproj leaves it out.
         mapping["latitude_of_projection_origin"] = np.copysign(90.0, mapping["standard_parallel"])

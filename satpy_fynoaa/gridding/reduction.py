@@ -115,11 +115,10 @@ class Reduction:
 
     def digest(self, periods: Sequence[Period]) -> str:
         """Return a hash of all that decides these periods, by which a rerun knows that they are finished."""
-        area, tle = self.request.area, self.request.reader_kwargs.get("tle")
+        tle = self.request.reader_kwargs.get("tle")
         inputs = (
             __version__,
             self.request.settings(),
-            (area.crs.to_wkt(), tuple(area.area_extent), area.shape),
             tle and os.path.getmtime(tle),
             [each.detail.token for each in self._good(self._files_in(periods))],
         )

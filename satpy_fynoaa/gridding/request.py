@@ -41,8 +41,10 @@ class Request:
         for statistic in self.statistics:
             _require_choice("statistic", statistic, STATISTICS)
         _require_choice("period", self.period, PERIODS)
-        _require_choice("daylight", self.daylight or "day", ("day", "night"))
-        _require_choice("surface", self.surface or "sea", ("land", "sea"))
+        if self.daylight is not None:
+            _require_choice("daylight", self.daylight, ("day", "night"))
+        if self.surface is not None:
+            _require_choice("surface", self.surface, ("land", "sea"))
         if self.max_sensor_zenith_deg is not None and not 0 < self.max_sensor_zenith_deg <= 90:
             raise ValueError(
                 f"the sensor zenith limit must lie between 0 and 90 degrees, not {self.max_sensor_zenith_deg}"
@@ -66,7 +68,12 @@ class Request:
 
     def settings(self) -> dict[str, Any]:
         """Return the choices that were made, for the output's attributes."""
-        chosen = {name: value for name, value in vars(self).items() if name != "area"}
+        area = {
+            "crs": self.area.crs.to_string(),
+            "extent": [float(each) for each in self.area.area_extent],
+            "shape": [int(each) for each in self.area.shape],
+        }
+        chosen = vars(self) | {"area": area}
         return {name: value for name, value in chosen.items() if value is not None}
 
     def in_window(self, times: Array) -> Array:

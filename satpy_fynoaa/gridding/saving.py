@@ -14,10 +14,11 @@ import rasterio
 import xarray as xr
 
 from satpy_fynoaa.errors import warn
-from satpy_fynoaa.gridding.layout import DIGEST_ATTRIBUTE, is_empty, layers
+from satpy_fynoaa.gridding.cog import cog_writer
+from satpy_fynoaa.gridding.layout import is_empty, layers
 from satpy_fynoaa.gridding.periods import Period
 from satpy_fynoaa.gridding.reduction import Reduction
-from satpy_fynoaa.netcdf import naming_failures, now
+from satpy_fynoaa.netcdf import naming_failures, now, read_global_attrs
 from satpy_fynoaa.output import atomic_output, safe_name
 
 
@@ -66,11 +67,11 @@ class Destination:
             )
         return {self.path: reduction.periods}
 
-    def is_finished(self, path: Path, digest: str) -> bool:
-        """Tell whether an output was made from these very files and settings."""
+    def existing_attrs(self, path: Path) -> Mapping[str, Any] | None:
+        """Return the global attributes of an earlier output; None if it is absent or damaged."""
         with suppress(OSError, ValueError):
-            return _FORMATS[self.format].read_attrs(path).get(DIGEST_ATTRIBUTE) == digest
-        return False
+            return _FORMATS[self.format].read_attrs(path)
+        return None
 
 
 def save(
@@ -130,11 +131,6 @@ def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         file.setncatts(dataset.attrs)
 
 
-def _netcdf_attrs(path: Path) -> Mapping[str, Any]:
-    with netCDF4.Dataset(path) as file:
-        return dict(vars(file))
-
-
 def _write_zarr(dataset: xr.Dataset, path: Path) -> None:
     # Format 2 and zlib, since GDAL and netCDF-C do not yet read all of format 3.
     from numcodecs import Zlib
@@ -168,32 +164,19 @@ def _write_geotiff(dataset: xr.Dataset, path: Path) -> None:
     bands = layers(dataset)
     # One type serves all bands, and float32 would round 32-bit flags.
     wide = any(each.dtype.itemsize > 2 and "_FillValue" in each.attrs for each in bands.values())
-    height, width = next(iter(bands.values())).shape
-    profile = {
-        "dtype": "float64" if wide else "float32",
-        "nodata": np.nan,
-        "crs": dataset.crs.attrs["crs_wkt"],
-        "transform": rasterio.Affine.from_gdal(*map(float, dataset.crs.attrs["GeoTransform"].split())),
-        "compress": "deflate",
-        "predictor": "yes",
-        "bigtiff": "if_safer",
-        "overview_resampling": "nearest",
-    }
-    # GDAL only logs a full disk, so it writes to memory and Python to the file.
-    with rasterio.MemoryFile() as memory:
-        with memory.open("COG", width, height, len(bands), **profile) as file:
-            for index, (name, band) in enumerate(bands.items(), 1):
-                values = band.values.astype(profile["dtype"])
-                if "_FillValue" in band.attrs:
-                    values[band.values == band.attrs["_FillValue"]] = np.nan
-                file.write(values, index)
-                file.set_band_description(index, name)
-                file.set_band_unit(index, band.attrs.get("units", ""))
-                file.update_tags(index, long_name=band.attrs["long_name"])
-            file.update_tags(
-                **{name: value for name, value in dataset.attrs.items() if name != "Conventions"}
-            )
-        path.write_bytes(memory.getbuffer())
+    dtype = "float64" if wide else "float32"
+    shape = (len(bands), *next(iter(bands.values())).shape)
+    transform = rasterio.Affine.from_gdal(*map(float, dataset.crs.attrs["GeoTransform"].split()))
+    with cog_writer(path, shape, dtype, np.nan, dataset.crs.attrs["crs_wkt"], transform) as file:
+        for index, (name, band) in enumerate(bands.items(), 1):
+            values = band.values.astype(dtype)
+            if "_FillValue" in band.attrs:
+                values[band.values == band.attrs["_FillValue"]] = np.nan
+            file.write(values, index)
+            file.set_band_description(index, name)
+            file.set_band_unit(index, band.attrs.get("units", ""))
+            file.update_tags(index, long_name=band.attrs["long_name"])
+        file.update_tags(**{name: value for name, value in dataset.attrs.items() if name != "Conventions"})
 
 
 def _geotiff_attrs(path: Path) -> Mapping[str, Any]:
@@ -202,7 +185,7 @@ def _geotiff_attrs(path: Path) -> Mapping[str, Any]:
 
 
 _FORMATS = {
-    "nc": _Format(_write_netcdf, _netcdf_attrs),
+    "nc": _Format(_write_netcdf, read_global_attrs),
     "zarr": _Format(_write_zarr, _zarr_attrs),
     "tif": _Format(_write_geotiff, _geotiff_attrs, holds_many_periods=False),
 }

@@ -8,6 +8,7 @@ import rasterio
 import xarray as xr
 from rasterio.enums import ColorInterp
 
+from satpy_fynoaa.gridding.cog import cog_writer
 from satpy_fynoaa.output import atomic_output
 from satpy_fynoaa.plotting.colors import enhanced_rgba, is_picture
 from satpy_fynoaa.plotting.labels import product_title
@@ -28,35 +29,20 @@ def save_geotiff(data: xr.DataArray, path: str | os.PathLike[str]) -> None:
         bands = data.values.reshape(1, *area.shape)
         nodata = np.nan if bands.dtype.kind == "f" else data.attrs.get("_FillValue")
     left, _, _, top = area.area_extent
-    profile = {
-        "driver": "COG",
-        "width": area.width,
-        "height": area.height,
-        "count": len(bands),
-        "dtype": bands.dtype,
-        "nodata": nodata,
-        "crs": area.crs.to_wkt(),
-        "transform": rasterio.Affine(area.pixel_size_x, 0, left, 0, -area.pixel_size_y, top),
-        "compress": "deflate",
-        "predictor": "yes",
-        "bigtiff": "if_safer",
-        # Overviews must not average classes or angles either.
-        "resampling": "nearest",
-    }
-    # GDAL only logs a failure to write a file, so it writes to memory and Python to the disk.
-    with rasterio.MemoryFile() as memory:
-        with memory.open(**profile) as tiff:
-            tiff.write(bands)
-            tiff.update_tags(
-                **{name: _as_tag(data.attrs[name]) for name in _TAGS if data.attrs.get(name) is not None}
-            )
-            if picture:
-                tiff.colorinterp = [ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha]
-            else:
-                tiff.set_band_description(1, product_title(data.attrs))
-                tiff.set_band_unit(1, str(data.attrs.get("units") or ""))
-        with atomic_output(path) as temporary:
-            temporary.write_bytes(memory.getbuffer())
+    transform = rasterio.Affine(area.pixel_size_x, 0, left, 0, -area.pixel_size_y, top)
+    with (
+        atomic_output(path) as temporary,
+        cog_writer(temporary, bands.shape, bands.dtype, nodata, area.crs.to_wkt(), transform) as tiff,
+    ):
+        tiff.write(bands)
+        tiff.update_tags(
+            **{name: _as_tag(data.attrs[name]) for name in _TAGS if data.attrs.get(name) is not None}
+        )
+        if picture:
+            tiff.colorinterp = [ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha]
+        else:
+            tiff.set_band_description(1, product_title(data.attrs))
+            tiff.set_band_unit(1, str(data.attrs.get("units") or ""))
 
 
 def _as_tag(value: Any) -> str:

@@ -12,14 +12,12 @@ from satpy import Scene
 from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.configuration import load_table
 from satpy_fynoaa.gridding import areas
-from satpy_fynoaa.gridding.area_files import near_matches
 from satpy_fynoaa.gridding.resampler import FootprintResampler
 from satpy_fynoaa.plotting.colors import has_value
-from satpy_fynoaa.readers.summary import natural_order
+from satpy_fynoaa.selection import suggestion
 
 _SAMPLED_VIEWS = 65
 _USUAL_RESOLUTION_M = 10_000
-_LISTED_PRODUCTS = 40
 
 
 class NothingToDraw(ValueError):
@@ -40,11 +38,7 @@ def default_products(scene: Scene) -> list[str]:
 
 
 def unknown_product(name: str, offered: Iterable[str]) -> ValueError:
-    names = sorted(offered, key=natural_order)
-    if matches := near_matches(name, names):
-        return ValueError(f"unknown product {name!r}; did you mean {', '.join(matches)}?")
-    listed = ", ".join(names[:_LISTED_PRODUCTS]) + (", ..." if len(names) > _LISTED_PRODUCTS else "")
-    return ValueError(f"unknown product {name!r}; there are {listed} (`fynoaa info` lists all)")
+    return ValueError(f"unknown product {name!r}; {suggestion(name, offered)}")
 
 
 def grid_products(
