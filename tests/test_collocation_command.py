@@ -11,7 +11,7 @@ from satpy_fynoaa import FormatError, collocate, open_scene
 from satpy_fynoaa.collocation import archive, comparison
 from satpy_fynoaa.collocation.channels import matching_channels
 from satpy_fynoaa.collocation.comparison import compare_channels
-from satpy_fynoaa.collocation.saving import pair_writer
+from satpy_fynoaa.collocation.saving import PairWriter, pair_writer
 from satpy_fynoaa.configuration import load_table
 from satpy_fynoaa.formats import atovs
 from satpy_fynoaa.formats.times import add_seconds
@@ -230,3 +230,21 @@ def test_the_figure_shows_the_bias_and_takes_names_as_text(folder):
     np.testing.assert_allclose(np.array(means, float), BIAS_K, atol=0.06)
     with pytest.raises(ValueError, match="no pair"):
         plot_comparison(pairs.isel(pair=slice(0)))
+
+
+def test_files_that_repeat_each_other_are_pointed_out(folder, tmp_path):
+    assert "twice" not in run(folder, tmp_path / "pairs.nc", *FEW).stderr
+    for name in ("a.l1c", "b.l1c"):
+        (tmp_path / name).write_bytes((folder / "amsua" / "amsua_0").read_bytes())
+    result = fynoaa("collocate", tmp_path / "*.l1c", folder / "mhs", "-o", tmp_path / "pairs.nc", *FEW)
+    assert "b.l1c: overlaps a.l1c in time" in result.stderr
+
+
+def test_a_full_disk_is_named(folder, tmp_path, monkeypatch):
+    def full(*_):
+        raise RuntimeError("NetCDF: HDF error")
+
+    monkeypatch.setattr(PairWriter, "_create", full)
+    result = run(folder, tmp_path / "pairs.nc", *FEW)
+    assert (result.exit_code, list(tmp_path.iterdir())) == (1, [])
+    assert "pairs.nc: cannot be written (NetCDF: HDF error); is the disk full?" in result.stderr

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from pyproj import Geod
 from satpy.composites.arithmetic import DifferenceCompositor
-from support import ATOVS, SAMPLES, START, atovs_file, needs_shared, overpass
+from support import ATOVS, SAMPLES, START, atovs_file, fynoaa, needs_shared, overpass
 
 from satpy_fynoaa import collocate, open_scene
 from satpy_fynoaa.collocation.merging import merge_scenes
@@ -69,7 +69,8 @@ def test_the_footprint_at_the_edge_of_the_scan_is_long_across_the_track():
             step_km=5,
             half_km=220,
         )
-        table = collocate(amsua, ramp, **BEAM).to_dataframe().set_index(["primary_line", "primary_pixel"])
+        pairs = collocate(amsua, ramp, max_path_difference=np.inf, **BEAM)
+        table = pairs.to_dataframe().set_index(["primary_line", "primary_pixel"])
         assert table.secondary_tb_std[1, 0] * 2.355 / 0.97 == pytest.approx(width_km, rel=0.08)
 
 
@@ -251,3 +252,65 @@ def test_level_1d_composites_load_from_a_merged_scene(tmp_path):
     merged.load(["infrared_microwave"])
     assert merged["infrared_microwave"].shape == (3, 12, 56)
     assert np.isfinite(merged["infrared_microwave"].values[:, 2, 20]).all()
+
+
+def test_two_satellites_do_not_pass_for_level_1d(scenes, tmp_path):
+    other = sounder(tmp_path, "amsua_l1c", 12, "15", platform_name="NOAA-16")
+    assert merge_scenes(scenes["amsub"], other, max_time_s=60).sensor_names == {"amsua", "amsub"}
+
+
+def test_a_copied_scene_is_screened_like_the_original(scenes):
+    original = collocate(scenes["amsua"], scenes["mhs"], **BEAM)
+    copied = collocate(scenes["amsua"].copy(), scenes["mhs"].copy(), **BEAM)
+    assert copied.attrs["pairs_removed_by_path_difference"] > 0
+    for name in ("primary_sensor_zenith_angle", "secondary_sensor_zenith_angle"):
+        np.testing.assert_allclose(copied[name], original[name], atol=0.2)
+    with pytest.warns(UserWarning, match="primary has no sensor_zenith_angle"):
+        collocate(scenes["amsua"][:, :20], scenes["mhs"], **BEAM)
+
+
+@pytest.mark.parametrize("columns", [1, 7])
+def test_a_primary_cut_to_a_few_columns_is_refused(scenes, columns):
+    with pytest.raises(ValueError, match=f"cut to {columns} of its columns"):
+        collocate(scenes["amsua"][:, :columns], scenes["amsub"], max_path_difference=np.inf, **BEAM)
+
+
+def test_only_an_uncut_scene_names_its_file(scenes):
+    whole = scenes["amsua"]
+    for scene, named in ((whole.copy(), True), (whole[::-1, :], False), (whole[:, 10:], False)):
+        pairs = collocate(scene, scenes["amsub"], max_distance_km=15, max_time_s=600)
+        assert set(pairs.primary_file.values) == {whole["15"].attrs["source_files"][0] if named else ""}
+
+
+def test_a_converted_file_keeps_its_footprints(scenes, tmp_path):
+    path, *_ = atovs_file(tmp_path / "a", "hirs_l1c", 6)
+    converted = xr.load_dataset(fynoaa("convert", path, "-p", "8", "-o", tmp_path / "out").stdout.strip())
+    scene = open_scene(path)
+    scene.load(["8"])
+    first, second = (collocate(each, scenes["amsub"], **BEAM) for each in (scene, converted))
+    np.testing.assert_array_equal(first.secondary_count, second.secondary_count)
+
+
+def test_integers_with_units_are_averaged_without_their_fill():
+    views = imager((0, 0), lambda east, north: np.hypot(east, north).round())
+    views["tb"][50, 50] = np.nan
+    views["height"] = views.tb.fillna(-999).astype(np.int16).assign_attrs(units="m", _FillValue=-999)
+    pairs = collocate(station(0, 0), views, footprint_km=40, **BEAM)
+    assert pairs.secondary_height.item() == pytest.approx(pairs.secondary_tb.item())
+    assert "_FillValue" not in pairs.secondary_height.attrs
+
+
+def test_no_variable_takes_anothers_place():
+    place = station(0, 0).assign({"温度1": ("n", [280.0]), "湿度1": ("n", [50.0])})
+    pairs = collocate(place, place, max_distance_km=1, max_time_s=1)
+    assert (pairs["primary_温度1"].item(), pairs["primary_湿度1"].item()) == (280, 50)
+    views = imager((0, 0), np.hypot)
+    for name in ("[tb]", "tb_std"):
+        with pytest.raises(ValueError, match="rename one"):
+            collocate(place, views.assign({name: views.tb}), footprint_km=40, **BEAM)
+
+
+@pytest.mark.parametrize("limit", [np.timedelta64(10, "m"), np.timedelta64(10, "m").item(), "600"])
+def test_a_time_limit_is_a_number(limit):
+    with pytest.raises(ValueError, match="max_time_s must be a plain number of seconds"):
+        collocate(station(0, 0), station(0, 0), max_distance_km=1, max_time_s=limit)

@@ -130,13 +130,14 @@ def _deviation_limits(given: list[str]) -> float | dict[str, float] | None:
 
 
 def _report(study: "Study", output: Path) -> None:
+    from satpy_fynoaa.netcdf import naming_failures
     from satpy_fynoaa.output import atomic_output, safe_name
     from satpy_fynoaa.plotting.comparison import draw_comparison
     from satpy_fynoaa.plotting.maps import save_map
 
     table = study.statistics()
     table_path = output.with_name(f"{output.stem}_report.csv")
-    with atomic_output(table_path) as temporary:
+    with naming_failures(table_path), atomic_output(table_path) as temporary:
         table.assign(**{"synthetic": True} if study.synthetic else {}).to_csv(temporary, index=False)
     typer.echo(table_path)
     for row in table[table["count"] > 0].to_dict("records"):

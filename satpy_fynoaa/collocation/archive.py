@@ -18,7 +18,7 @@ from satpy_fynoaa.collocation.criteria import Criteria
 from satpy_fynoaa.collocation.inputs import observations
 from satpy_fynoaa.collocation.matching import match
 from satpy_fynoaa.collocation.observations import Observations
-from satpy_fynoaa.errors import FormatError
+from satpy_fynoaa.errors import FormatError, warn
 from satpy_fynoaa.formats.times import seconds_between
 from satpy_fynoaa.readers.navigator import Navigator
 from satpy_fynoaa.readers.opening import open_scene
@@ -76,6 +76,23 @@ def survey_archive(
             f"the {role} ({files[0].sensor}) has {why_unavailable(scenes[0], lacking[0], calibration)}"
         )
     return Archive(files, [name for name in wanted if name in found], calibration, options)
+
+
+def warn_of_overlaps(side: Archive) -> None:
+    """Say, once, that files repeat each other's lines."""
+    latest: dict[str, Surveyed] = {}
+    overlaps = []
+    for file in side.files:
+        earlier = latest.setdefault(file.platform_name, file)
+        if earlier is not file and file.start < earlier.end:
+            overlaps.append((file, earlier))
+        if file.end > earlier.end:
+            latest[file.platform_name] = file
+    if overlaps:
+        (file, earlier), *others = overlaps
+        more = f", and {len(others):,} more overlap likewise" if others else ""
+        cause = f"overlaps {earlier.basename} in time{more}"
+        warn(file.path, f"{cause}; lines that both hold are paired, and counted, twice")
 
 
 def collocate_archives(

@@ -22,6 +22,8 @@ _COARSEST_SAMPLING = 1.25
 _PASS_GAP_S = 300.0
 # A third of the distance between the closest scan lines, AVHRR's.
 _SAME_LINE_KM = 0.35
+# The size of a cross-track footprint follows from where nadir is, which fewer columns do not show.
+_FEWEST_COLUMNS = 8
 _BLOCK_VIEWS = 1 << 16
 
 
@@ -53,6 +55,15 @@ def average(
     min_coverage: float,
 ) -> Averages:
     """Average every dataset that holds a quantity; a mean is NaN where its own values cover too little."""
+    if (
+        primary.is_swath
+        and primary.attrs.get("scan_type") == "cross_track"
+        and primary.shape[1] < _FEWEST_COLUMNS
+    ):
+        raise ValueError(
+            f"the primary is cut to {primary.shape[1]} of its columns, and it takes {_FEWEST_COLUMNS} to "
+            "tell how large its footprints are; use whole lines, and select from the result"
+        )
     reach_km = 0.0 if primary.semi_axes_km is None else _reach_km(np.max(primary.semi_axes_km))
     near = Neighbourhood(
         primary.points, _without_repeats(secondary), min(reach_km, max_distance_km), max_time_s

@@ -5,11 +5,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
 METHODS = ("all", "nearest", "footprint")
 SURFACES = ("land", "sea")
 DEFAULT_MIN_COVERAGE = 0.9
 # Nadir against 37 degrees. On real AMSU-A and MHS at 89 GHz, views that differ more disagree by up to 12 K.
 FOOTPRINT_PATH_DIFFERENCE = 0.25
+
+
+def require_number(name: str, value: Any) -> None:
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
+        unit = " of seconds" if name.endswith("_s") else ""
+        raise ValueError(f"{name} must be a plain number{unit}, not {value!r}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +49,7 @@ class Criteria:
         numbers = {name: value for name, value in self._given().items() if name not in ("method", "surface")}
         for name, value in numbers.items():
             for number in value.values() if isinstance(value, Mapping) else [value]:
+                require_number(name, number)
                 if not number >= 0:
                     raise ValueError(f"{name} must be zero or more, not {number}")
         if self.least_coverage > 1:
@@ -55,6 +64,14 @@ class Criteria:
     @property
     def least_coverage(self) -> float:
         return DEFAULT_MIN_COVERAGE if self.min_coverage is None else self.min_coverage
+
+    @property
+    def screens_by_angle(self) -> bool:
+        if self.max_zenith_deg is not None:
+            return True
+        if self.max_path_difference is None:
+            return self.method == "footprint"
+        return self.max_path_difference < math.inf
 
     def as_attrs(self) -> dict[str, Any]:
         return self._given() | ({"min_coverage": self.least_coverage} if self.method == "footprint" else {})

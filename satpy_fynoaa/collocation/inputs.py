@@ -14,6 +14,7 @@ from pyresample.geometry import SwathDefinition
 from satpy import Scene
 
 from satpy_fynoaa.arrays import Array
+from satpy_fynoaa.collocation.channels import is_channel
 from satpy_fynoaa.collocation.observations import ANGLES, LINE, PIXEL, Observations
 from satpy_fynoaa.formats.times import add_seconds, seconds_between
 
@@ -122,9 +123,14 @@ def _from_scene(scene: Scene, role: str, scheduler: str | None) -> Observations:
             name: xr.DataArray(each.data, dims=dims, attrs=each.attrs)
             for name, each in scene_angles(scene, swath).items()
         },
-        model.attrs,
+        # A cut or flipped Scene keeps the attributes of the whole, but its swath loses the reader's name.
+        model.attrs if getattr(swath, "name", None) else _without_file_lines(model.attrs),
         scheduler,
     )
+
+
+def _without_file_lines(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in attrs.items() if name != "source_line_counts"}
 
 
 def _scene_times(
@@ -175,9 +181,10 @@ def _from_dataset(dataset: xr.Dataset, role: str, scheduler: str | None) -> Obse
         if alias in variables and set(variables[alias].dims) <= set(dims)
     }
     datasets = {name: each for name, each in variables.items() if name not in GEOMETRY_NAMES}
-    described = next((each.attrs for each in datasets.values() if "scan_type" in each.attrs), {})
+    scanned = [each.attrs for each in datasets.values() if each.attrs.keys() & {"scan_type", "footprint_km"}]
+    described = next(filter(is_channel, scanned), scanned[0] if scanned else {})
     positions = longitude.variable, latitude.variable
-    attrs = {**described, **dataset.attrs}
+    attrs = _without_file_lines({**described, **dataset.attrs})
     return _arranged(
         role, sizes, (*positions, time.variable), str(time.name), datasets, angles, attrs, scheduler
     )

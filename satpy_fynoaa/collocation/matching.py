@@ -13,6 +13,7 @@ from satpy_fynoaa.collocation.observations import ZENITH, Observations
 from satpy_fynoaa.collocation.result import assemble
 from satpy_fynoaa.collocation.screening import screen
 from satpy_fynoaa.collocation.search import Neighbourhood, refuse_beyond_limit
+from satpy_fynoaa.collocation.zenith import with_zenith
 from satpy_fynoaa.netcdf import cf_attrs
 
 
@@ -22,11 +23,13 @@ def match(
     """Return the pairs, and if there was none even before screening, how near the two came."""
     if criteria.footprint_km is not None:
         primary = replace(primary, attrs={**primary.attrs, "footprint_km": [criteria.footprint_km] * 2})
+    if criteria.screens_by_angle:
+        primary, secondary = with_zenith(primary), with_zenith(secondary)
     averages = None
     if criteria.method == "footprint":
         _check_footprints(primary, secondary, criteria.least_coverage)
-        if criteria.max_path_difference is None and ZENITH in primary.angles.keys() & secondary.angles:
-            criteria = replace(criteria, max_path_difference=FOOTPRINT_PATH_DIFFERENCE)
+        if criteria.max_path_difference is None:
+            criteria = replace(criteria, max_path_difference=_default_path_difference(primary, secondary))
         averages = average(
             primary, secondary, criteria.distance_km, criteria.max_time_s, criteria.least_coverage
         )
@@ -54,6 +57,19 @@ def approach_attrs(approach: Approach | None) -> dict[str, float]:
         "closest_distance_km": approach.distance_km,
         "closest_time_difference_s": approach.time_difference_s,
     }
+
+
+def _default_path_difference(primary: Observations, secondary: Observations) -> float | None:
+    lacking = [side.role for side in (primary, secondary) if ZENITH not in side.angles]
+    if not lacking:
+        return FOOTPRINT_PATH_DIFFERENCE
+    if all(side.is_swath and side.located.any() for side in (primary, secondary)):
+        warnings.warn(
+            f"the {lacking[0]} has no {ZENITH}, so views along very different paths are compared; load it "
+            "before copying or cutting a Scene, or pass max_path_difference=math.inf",
+            stacklevel=4,
+        )
+    return None
 
 
 def _check_footprints(primary: Observations, secondary: Observations, min_coverage: float) -> None:

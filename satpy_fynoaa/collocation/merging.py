@@ -74,8 +74,10 @@ def merge_scenes(
                 raise ValueError(f"two of the Scenes would give a dataset named {new_name!r}")
             merged[new_name] = _on_swath(each, index, originals[name], model, target.shape)
 
-    # Under these names the three are what the Level 1D reader gives, and its composites apply.
-    shared: dict[str, Any] = {"sensor": "atovs"} if set(prefixes) <= _ATOVS else {}
+    # Under these names one satellite's three are what the Level 1D reader gives, and its composites apply.
+    # Another satellite's channels were not seen at the primary's zenith angles, which those composites use.
+    platforms = {each.attrs.get("platform_name") for each in merged.values()}
+    shared: dict[str, Any] = {"sensor": "atovs"} if set(prefixes) <= _ATOVS and len(platforms) == 1 else {}
     if any(each.attrs.get("synthetic") == "true" for each in merged.values()):
         shared["synthetic"] = "true"
     result = Scene()
@@ -137,6 +139,8 @@ def _on_swath(
     attrs = {name: each for name, each in original.attrs.items() if name not in _SWATH_ATTRS}
     attrs |= {name: model.attrs[name] for name in _SWATH_ATTRS if name in model.attrs}
     attrs.pop("ancillary_variables", None)
+    if values.dtype.kind != original.dtype.kind:  # whole numbers that were averaged
+        attrs.pop("_FillValue", None)
     if values.dtype.kind == "b":
         values = values.astype(np.uint8)
     fill = attrs.setdefault("_FillValue", np.iinfo(values.dtype).max) if values.dtype.kind in "iu" else None

@@ -62,13 +62,14 @@ class Observations:
         usable = self.located & ~np.isnat(self.times)
         return every if usable.all() else every[usable.ravel()]
 
-    @property
+    @cached_property
     def quantities(self) -> dict[str, xr.Variable]:
-        """The datasets that can be averaged, which flags, classes, text and directions cannot."""
+        """The datasets that can be averaged, as floats. Flags, classes, text and directions cannot."""
         return {
-            name: each
+            name: each if each.dtype.kind == "f" else _as_floats(each)
             for name, each in self.datasets.items()
-            if each.dtype.kind == "f" and not any(attr.startswith("flag_") for attr in each.attrs)
+            if each.dtype.kind == "f" or (each.dtype.kind in "iu" and each.attrs.get("units"))
+            if not any(attr.startswith("flag_") for attr in each.attrs)
             if not _CIRCULAR.search(f"{name} {each.attrs.get('standard_name', '')}")
         }
 
@@ -136,3 +137,10 @@ class Observations:
         return np.where(located, self.longitude[lines], np.nan), np.where(
             located, self.latitude[lines], np.nan
         )
+
+
+def _as_floats(integers: xr.Variable) -> xr.Variable:
+    attrs = dict(integers.attrs)
+    valid = (integers != attrs.pop("_FillValue", np.nan)) & (integers <= attrs.get("valid_max", np.inf))
+    floats = integers.astype(np.result_type(integers.dtype, np.float32)).where(valid)
+    return xr.Variable(integers.dims, floats.data, attrs)

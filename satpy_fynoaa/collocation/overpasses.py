@@ -13,6 +13,7 @@ from pyorbital.orbital import Orbital
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.batch import Batch, open_navigator
+from satpy_fynoaa.collocation.criteria import require_number
 from satpy_fynoaa.collocation.search import Neighbourhood, Points
 from satpy_fynoaa.errors import FormatError
 from satpy_fynoaa.formats.source import FileLike
@@ -95,6 +96,7 @@ def crossings(
     primary: OrbitSource, secondary: OrbitSource, max_time_s: float, start: np.datetime64, end: np.datetime64
 ) -> pd.DataFrame:
     """Return the crossings whose primary time lies from `start` up to `end`."""
+    require_number("max_time_s", max_time_s)
     if not 0 <= max_time_s <= _LONGEST_TIME_LIMIT_S:
         raise ValueError(f"the time limit must be from 0 to {_LONGEST_TIME_LIMIT_S} s, not {max_time_s}")
     for source in (primary, secondary):

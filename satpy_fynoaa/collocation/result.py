@@ -1,5 +1,6 @@
 """The Dataset of pairs."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from satpy_fynoaa.collocation.averaging import Averages
 from satpy_fynoaa.collocation.channels import BAND_ATTRS
 from satpy_fynoaa.collocation.observations import Observations
 from satpy_fynoaa.collocation.search import Matches
-from satpy_fynoaa.netcdf import cf_attrs, cf_name, provenance
+from satpy_fynoaa.netcdf import cf_attrs, provenance
 
 PAIR = "pair"
 TITLE = "Collocated observations"
@@ -21,17 +22,21 @@ _KEPT_ATTRS = (
     *("flag_values", "flag_masks", "flag_meanings"),
     *BAND_ATTRS,
 )
-_OWN_NAMES = ("time", "file", "line", "pixel", "count")
+_OWN_NAMES = ("longitude", "latitude", "time", "file", "line", "pixel", "count")
 
 
 def variable_name(role: str, dataset: str) -> str:
-    return f"{role}_{cf_name(dataset) or dataset}{'_value' if dataset in _OWN_NAMES else ''}"
+    # Letters of any script stay, or names in Chinese would all be alike.
+    name = re.sub(r"\W+", "_", dataset).strip("_") or dataset
+    return f"{role}_{name}{'_value' if name in _OWN_NAMES else ''}"
 
 
 def assemble(
     primary: Observations, secondary: Observations, matches: Matches, averages: Averages | None
 ) -> xr.Dataset:
     averaged = {} if averages is None else averages.means
+    _require_distinct_names(primary, {})
+    _require_distinct_names(secondary, averaged)
     variables = _side(primary, matches.primary, {}) | _side(secondary, matches.secondary, averaged)
     if averages is not None:
         variables |= _footprint_statistics(secondary, averages)
@@ -49,6 +54,17 @@ def assemble(
     )
 
 
+def _require_distinct_names(side: Observations, averaged: Mapping[str, Array]) -> None:
+    owners = {name: name.removeprefix(f"{side.role}_") for name in side.axes}
+    for dataset in side.datasets | side.angles:
+        for suffix in ("", "_std", "_count") if dataset in averaged else ("",):
+            name = variable_name(side.role, dataset) + suffix
+            if owners.setdefault(name, dataset) != dataset:
+                raise ValueError(
+                    f"the {side.role}'s {owners[name]!r} and {dataset!r} would both give {name!r}; rename one"
+                )
+
+
 def _column(values: Array, extra_dims: tuple[Any, ...] = (), **attrs: Any) -> xr.Variable:
     if values.dtype.kind == "O" and not values.size:
         values = values.astype(str)  # with no element to tell by, xarray would save text as floats
@@ -57,7 +73,7 @@ def _column(values: Array, extra_dims: tuple[Any, ...] = (), **attrs: Any) -> xr
 
 
 def _side(side: Observations, index: Array, averaged: Mapping[str, Array]) -> dict[str, xr.Variable]:
-    sources = side.datasets | side.angles
+    sources = side.datasets | {name: side.quantities[name] for name in averaged} | side.angles
     values = side.read({name: each for name, each in sources.items() if name not in averaged}, index)
     lines, pixels = side.lines_and_pixels(index)
     files, file_lines = _files_and_lines(side, lines)
@@ -93,7 +109,6 @@ def _file_names(side: Observations) -> list[str]:
 
 def _files_and_lines(side: Observations, lines: Array) -> tuple[Array, Array]:
     names, counts = _file_names(side), np.atleast_1d(side.attrs.get("source_line_counts", []))
-    # A cropped Scene keeps the attributes of the whole.
     if not names or len(names) != len(counts) or counts.sum() != side.shape[0]:
         return np.full(len(lines), "", object), lines
     numbers = np.repeat(np.arange(len(names)), counts)[lines]

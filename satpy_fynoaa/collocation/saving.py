@@ -11,7 +11,7 @@ import xarray as xr
 
 from satpy_fynoaa.arrays import Array
 from satpy_fynoaa.collocation.result import PAIR
-from satpy_fynoaa.netcdf import COMPRESSION, now
+from satpy_fynoaa.netcdf import COMPRESSION, naming_failures, now
 from satpy_fynoaa.output import atomic_output
 
 SUFFIXES = (".nc", ".csv")
@@ -24,13 +24,21 @@ _TEXT_DIM = "name_length"
 class PairWriter:
     """Appends to a NetCDF file. A variable that some of the parts lack is missing there."""
 
-    def __init__(self, file: netCDF4.Dataset, longest_name_bytes: int) -> None:
-        self._file = file
+    def __init__(self, file: netCDF4.Dataset, path: Path, longest_name_bytes: int) -> None:
+        self._file, self._path = file, path
         self.count = 0
         file.createDimension(PAIR, None)
         file.createDimension(_TEXT_DIM, longest_name_bytes)
 
     def append(self, pairs: xr.Dataset) -> None:
+        with naming_failures(self._path):
+            self._append(pairs)
+
+    def describe(self, attrs: Mapping[str, Any]) -> None:
+        with naming_failures(self._path):
+            self._file.setncatts({**attrs, "date_created": now()})
+
+    def _append(self, pairs: xr.Dataset) -> None:
         rows = slice(self.count, self.count + pairs.sizes[PAIR])
         coordinates = " ".join(str(name) for name in pairs.coords)
         for name, variable in pairs.variables.items():
@@ -43,9 +51,6 @@ class PairWriter:
         for name in self._file.variables.keys() - pairs.variables.keys():
             self._blank(self._file[name], rows)
         self.count = rows.stop
-
-    def describe(self, attrs: Mapping[str, Any]) -> None:
-        self._file.setncatts({**attrs, "date_created": now()})
 
     def _create(self, name: str, variable: xr.Variable, more_attrs: Mapping[str, str]) -> None:
         attrs, dims = {**variable.attrs, **more_attrs}, tuple(map(str, variable.dims))
@@ -87,10 +92,17 @@ def pair_writer(path: Path, longest_name_bytes: int) -> Iterator[PairWriter]:
     with atomic_output(path) as temporary:
         as_table = path.suffix.lower() == ".csv"
         netcdf_path = temporary.with_suffix(".nc") if as_table else temporary
-        with netCDF4.Dataset(netcdf_path, "w") as file:
-            yield PairWriter(file, longest_name_bytes)
+        # Not around the yield, where an OSError may be an input's.
+        with naming_failures(path):
+            file = netCDF4.Dataset(netcdf_path, "w")
+        try:
+            yield PairWriter(file, path, longest_name_bytes)
+        finally:
+            with naming_failures(path):
+                file.close()
         if as_table:
-            _write_table(netcdf_path, temporary)
+            with naming_failures(path):
+                _write_table(netcdf_path, temporary)
 
 
 def _write_table(netcdf_path: Path, path: Path) -> None:

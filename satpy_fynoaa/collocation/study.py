@@ -10,7 +10,13 @@ import xarray as xr
 
 from satpy_fynoaa.batch import Batch
 from satpy_fynoaa.collocation.approach import Approach
-from satpy_fynoaa.collocation.archive import Archive, collocate_archives, empty_result, shortest_gap_s
+from satpy_fynoaa.collocation.archive import (
+    Archive,
+    collocate_archives,
+    empty_result,
+    shortest_gap_s,
+    warn_of_overlaps,
+)
 from satpy_fynoaa.collocation.comparison import Comparison, Sample, channel_pairs, comparable
 from satpy_fynoaa.collocation.criteria import Criteria
 from satpy_fynoaa.collocation.matching import approach_attrs
@@ -42,6 +48,9 @@ class Study:
         self.comparisons: dict[tuple[str, ...], Comparison] = defaultdict(Comparison)
         self.samples: dict[tuple[str, ...], Sample] = defaultdict(Sample)
         self._batch, self._channels = batch, channels
+        warn_of_overlaps(primary)
+        if criteria.method == "all":  # the other methods take a secondary's repeated lines once
+            warn_of_overlaps(secondary)
         self._form = empty_result(batch, primary, secondary, criteria)
         if channels is not None and not channels and not channel_pairs(self._form):
             raise ValueError(
