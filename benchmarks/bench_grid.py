@@ -5,7 +5,8 @@ channels go to a global grid of 0.25 degrees. The peer opens a Scene for each fi
 `bucket_avg` and averages the files' grids. It reads through this package, since Satpy has no reader for these
 files, and uses dask's threads as we do. It makes means only; we make means and counts.
 
-Ten days are gridded twice: into one mean, and by the command into ten daily NetCDF files.
+Ten days are gridded twice: into one mean, and by the command into ten daily NetCDF files. Each of our
+times is the better of two runs, with the files in the page cache.
 """
 
 import contextlib
@@ -35,8 +36,8 @@ def run(folder: Path) -> None:
     peer = measure(_satpy_loop, days[0], runs=1, prepare=_warmed)
     report("A day of MWRI, ten channels, to 0.25 degrees", ours, {"Satpy Scenes, bucket_avg": peer})
     print(f"  global mean of 89h: {ours.result:.2f} K, and Satpy's {peer.result:.2f} K")
-    _report_growth("Ten days into one mean", ours, measure(_grid, everything, runs=1, prepare=_warmed))
-    one, ten = (measure(_daily_files, paths, runs=1, prepare=_warmed) for paths in (days[0], everything))
+    _report_growth("Ten days into one mean", ours, measure(_grid, everything, runs=2, prepare=_warmed))
+    one, ten = (measure(_daily_files, paths, runs=2, prepare=_warmed) for paths in (days[0], everything))
     _report_growth("Ten days into daily NetCDF files", one, ten)
 
 
@@ -68,7 +69,9 @@ def _write_days(folder: Path) -> list[list[Path]]:
 
 
 def _warmed(paths: list[Path]) -> list[Path]:
-    """Load libraries and tables before the clock starts, as that would flatter ten days against one."""
+    """Load libraries, which would flatter ten days against one, and files, which would do the reverse."""
+    for path in paths:
+        path.read_bytes()
     grid(paths[:1], "89h", 10.0)
     return paths
 
