@@ -24,8 +24,8 @@ from rich.console import Console
 from satpy_fynoaa.errors import FormatError, FormatWarning, warn
 from satpy_fynoaa.formats.source import FileLike
 from satpy_fynoaa.readers.granule import Granule
-from satpy_fynoaa.readers.identify import IdentifiedFile, open_granule
-from satpy_fynoaa.readers.navigator import Navigator
+from satpy_fynoaa.readers.identify import IdentifiedFile
+from satpy_fynoaa.readers.navigator import Navigator, open_navigator
 from satpy_fynoaa.readers.opening import expand_paths
 
 Item = TypeVar("Item")
@@ -35,7 +35,6 @@ Result = TypeVar("Result")
 _TASKS_PER_CORE = 4
 _CONNECT_TIMEOUT_S = 15
 _LOCAL_SCHEDULERS = ("threads", "processes", "synchronous")
-_NAVIGATION_OPTIONS = ("angles", "geolocation", "tle")
 
 # Tasks hold it while they load a Scene: Satpy fills its caches of composites without a lock.
 scene_lock = threading.Lock()
@@ -162,13 +161,6 @@ def portable_options(reader_kwargs: Mapping[str, Any] | None) -> dict[str, Any]:
     if isinstance(options.get("tle"), (str, os.PathLike)):
         options["tle"] = os.path.abspath(options["tle"])
     return options
-
-
-def open_navigator(file: FileLike, reader_kwargs: Mapping[str, Any]) -> Navigator:
-    """Open a file without a Scene; its granule is the navigator's `granule`."""
-    navigation = {name: value for name, value in reader_kwargs.items() if name in _NAVIGATION_OPTIONS}
-    others = {name: value for name, value in reader_kwargs.items() if name not in navigation}
-    return Navigator(open_granule(file, **others), **navigation)
 
 
 def require_one_instrument(files: Sequence[Surveyed]) -> None:

@@ -47,8 +47,15 @@ def why_unavailable(scene: Scene, name: str, calibration: str | None) -> str:
 def suggestion(name: str, offered: Iterable[str]) -> str:
     """Offer the names that a mistyped or shortened one may stand for, or else the first of all."""
     names = sorted(offered, key=natural_order)
-    close = difflib.get_close_matches(name.lower(), names, 5)
-    if matches := list(dict.fromkeys(close + [each for each in names if name and name.lower() in each])):
-        return f"did you mean {', '.join(matches[:8])}?"
+    if matches := near_matches(name, names):
+        return f"did you mean {', '.join(matches)}?"
     listed = ", ".join(names[:_LISTED_NAMES]) + (", ..." if len(names) > _LISTED_NAMES else "")
     return f"there are {listed} (`fynoaa info` lists all)"
+
+
+def near_matches(name: str, known: Iterable[str]) -> list[str]:
+    """Return the names that a mistyped or shortened one may stand for."""
+    by_lower = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name.lower(), by_lower, n=5)
+    containing = [each for each in by_lower if name and name.lower() in each]
+    return [by_lower[each] for each in dict.fromkeys(close + containing)][:8]

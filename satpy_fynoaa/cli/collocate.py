@@ -1,21 +1,17 @@
 """fynoaa collocate"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from satpy_fynoaa.cli.batching import Calibration, Quiet, Scheduler, Strict, command_batch
-from satpy_fynoaa.cli.common import Angles, Geolocation, KeepFlagged, Origin, Tle, reader_options, say
+from satpy_fynoaa.cli.common import Angles, Geolocation, KeepFlagged, Origin, Tle, option, reader_options, say
 
 if TYPE_CHECKING:
     from satpy_fynoaa.collocation.study import Study
 
 _DEFAULT_DISTANCE_KM = 15.0
-
-
-def _option(metavar: str, help_text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help_text)
 
 
 def collocate(
@@ -24,45 +20,43 @@ def collocate(
     output: Annotated[Path, typer.Option("--output", "-o", help="A .nc or .csv file.", dir_okay=False)],
     method: Annotated[
         str,
-        _option("all|nearest|footprint", "Every pair, the nearest, or the mean over each primary footprint."),
+        option("all|nearest|footprint", "Every pair, the nearest, or the mean over each primary footprint."),
     ] = "all",
     max_distance: Annotated[
-        float | None, _option("KM", "The most between a pair. By default 15, or none for footprint means.")
+        float | None, option("KM", "The most between a pair. By default 15, or none for footprint means.")
     ] = None,
-    max_time: Annotated[float, _option("SECONDS", "The most between a pair.")] = 600,
+    max_time: Annotated[float, option("SECONDS", "The most between a pair.")] = 600,
     products: Annotated[
         list[str] | None,
-        _option("NAME", "A dataset of the primary; repeatable. By default, its channels.", "--product", "-p"),
+        option("NAME", "A dataset of the primary; repeatable. By default, its channels.", "--product", "-p"),
     ] = None,
     secondary_products: Annotated[
-        list[str] | None, _option("NAME", "Likewise for the secondary.", "--secondary-product", "-s")
+        list[str] | None, option("NAME", "Likewise for the secondary.", "--secondary-product", "-s")
     ] = None,
     min_coverage: Annotated[
-        float | None, _option("FRACTION", "Leave out footprints that are less covered. By default, 0.9.")
+        float | None, option("FRACTION", "Leave out footprints that are less covered. By default, 0.9.")
     ] = None,
-    max_sensor_zenith: Annotated[float | None, _option("DEGREES", "Leave out more oblique views.")] = None,
+    max_sensor_zenith: Annotated[float | None, option("DEGREES", "Leave out more oblique views.")] = None,
     max_path_difference: Annotated[
         float | None,
-        _option(
+        option(
             "FRACTION",
             "The most that the slant paths may differ. By default 0.25 for footprint means; inf for any.",
         ),
     ] = None,
     max_std: Annotated[
         list[str] | None,
-        _option(
+        option(
             "[NAME=]K", "Leave out scenes that vary more: in the secondary's channels, or as secondary_1=2."
         ),
     ] = None,
-    surface: Annotated[str | None, _option("land|sea", "Keep only footprints wholly on it.")] = None,
+    surface: Annotated[str | None, option("land|sea", "Keep only footprints wholly on it.")] = None,
     report: Annotated[
         bool, typer.Option("--report", help="Compare the channels: a table and figures beside the output.")
     ] = False,
     compare: Annotated[
         list[str] | None,
-        _option(
-            "NAME:NAME", "Channels to report on, such as 15:1; repeatable. By default, those that match."
-        ),
+        option("NAME:NAME", "Channels to report on, such as 15:1; repeatable. By default, those that match."),
     ] = None,
     calibration: Calibration = None,
     angles: Angles = Origin.file,

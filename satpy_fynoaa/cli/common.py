@@ -36,6 +36,10 @@ KeepFlagged = Annotated[bool, typer.Option("--keep-flagged", help="Keep data tha
 _Debug = Annotated[bool, typer.Option("--debug", help="Show tracebacks and Satpy's log.")]
 
 
+def option(metavar: str, help_text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help_text)
+
+
 def reader_options(
     angles: Origin, geolocation: Origin, tle: Path | None, keep_flagged: bool
 ) -> dict[str, Any]:

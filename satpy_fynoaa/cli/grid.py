@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,6 +15,7 @@ from satpy_fynoaa.cli.common import (
     KeepFlagged,
     Origin,
     Tle,
+    option,
     reader_options,
     say,
 )
@@ -27,46 +28,42 @@ class Format(StrEnum):
     tif = "tif"
 
 
-def _text(metavar: str, help_text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help_text)
-
-
 def grid(
     files: Files,
     products: Annotated[
-        list[str], _text("NAME", "A channel, dataset or derived product; repeatable.", "--product", "-p")
+        list[str], option("NAME", "A channel, dataset or derived product; repeatable.", "--product", "-p")
     ],
     output: Annotated[
         Path,
         typer.Option("--output", "-o", help="A .nc, .zarr or .tif file, or a folder for one file a period."),
     ],
     area: Annotated[
-        str, _text("AREA", "A named area, a box WEST,SOUTH,EAST,NORTH, or an area file.", "--area")
+        str, option("AREA", "A named area, a box WEST,SOUTH,EAST,NORTH, or an area file.", "--area")
     ] = "global",
     resolution: Annotated[
-        float | None, _text("DEGREES", "The step between cells. By default the area's own, or 0.25.")
+        float | None, option("DEGREES", "The step between cells. By default the area's own, or 0.25.")
     ] = None,
     statistics: Annotated[
         list[str] | None,
-        _text(
+        option(
             "NAME",
             "mean, count, std, min, max, latest or nearest_nadir; repeatable. By default, mean and count.",
             "--statistic",
             "-s",
         ),
     ] = None,
-    period: Annotated[str, _text("all|day|pentad|ten-day|month", "Gather lines by their UTC time.")] = "all",
+    period: Annotated[str, option("all|day|pentad|ten-day|month", "Gather lines by their UTC time.")] = "all",
     by_direction: Annotated[
         bool, typer.Option("--by-direction", help="Keep ascending and descending passes apart.")
     ] = False,
     footprint: Annotated[
         bool, typer.Option("--footprint", help="Spread each observation over its footprint, for fine grids.")
     ] = False,
-    start: Annotated[str | None, _text("TIME", "Leave out lines before this UTC time.")] = None,
-    end: Annotated[str | None, _text("TIME", "Leave out lines from this UTC time on.")] = None,
-    max_sensor_zenith: Annotated[float | None, _text("DEGREES", "Leave out more oblique views.")] = None,
-    daylight: Annotated[str | None, _text("day|night", "Keep only the one or the other.")] = None,
-    surface: Annotated[str | None, _text("land|sea", "Keep only views centred on it.")] = None,
+    start: Annotated[str | None, option("TIME", "Leave out lines before this UTC time.")] = None,
+    end: Annotated[str | None, option("TIME", "Leave out lines from this UTC time on.")] = None,
+    max_sensor_zenith: Annotated[float | None, option("DEGREES", "Leave out more oblique views.")] = None,
+    daylight: Annotated[str | None, option("day|night", "Keep only the one or the other.")] = None,
+    surface: Annotated[str | None, option("land|sea", "Keep only views centred on it.")] = None,
     calibration: Calibration = None,
     output_format: Annotated[
         Format | None, typer.Option("--format", help="For a folder. By default, nc.")

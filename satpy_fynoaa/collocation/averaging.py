@@ -125,14 +125,8 @@ class _Beams:
         self.points = points
         self.reach_km = _reach_km(max(ellipses.along_km.max(), ellipses.across_km.max()))
         self.area_km2 = _BEAM_AREA * ellipses.along_km * ellipses.across_km
-        up = geodesy.normals(points.longitude, points.latitude)
-        east = geodesy.normals(points.longitude.astype(np.float64) + 90, 0.0)
-        bearing = np.deg2rad(ellipses.azimuth_deg, dtype=np.float64)[:, np.newaxis]
-        along = np.sin(bearing) * east + np.cos(bearing) * np.cross(up, east)
-        self._axes = (
-            along / ellipses.along_km[:, np.newaxis],
-            np.cross(up, along) / ellipses.across_km[:, np.newaxis],
-        )
+        along, across = geodesy.level_axes(points.longitude, points.latitude, ellipses.azimuth_deg)
+        self._axes = along / ellipses.along_km[:, np.newaxis], across / ellipses.across_km[:, np.newaxis]
 
     def radii_squared(self, rows: Array, offsets_km: Array) -> Array:
         along, across = (geodesy.dot(offsets_km, axis.take(rows, axis=0)) for axis in self._axes)

@@ -12,7 +12,7 @@ from pyorbital import astronomy
 from pyorbital.orbital import Orbital
 
 from satpy_fynoaa.arrays import Array
-from satpy_fynoaa.batch import Batch, open_navigator
+from satpy_fynoaa.batch import Batch
 from satpy_fynoaa.collocation.criteria import require_number
 from satpy_fynoaa.collocation.search import Neighbourhood, Points
 from satpy_fynoaa.errors import FormatError
@@ -21,6 +21,7 @@ from satpy_fynoaa.formats.times import add_seconds, seconds_between, utc_time
 from satpy_fynoaa.navigation import geodesy
 from satpy_fynoaa.navigation.orbit import earth_fixed_state
 from satpy_fynoaa.navigation.tle import MAX_TLE_AGE_DAYS, Tle, nearest_orbital, read_tles
+from satpy_fynoaa.readers.navigator import open_navigator
 from satpy_fynoaa.readers.opening import expand_paths
 
 Satellite: TypeAlias = Orbital | FileLike | Iterable[FileLike]
@@ -28,7 +29,7 @@ Satellite: TypeAlias = Orbital | FileLike | Iterable[FileLike]
 # A track departs from a great circle by about 15 m in this time.
 _STEP_S = 10.0
 # No low orbit moves faster over the ground.
-_GROUND_SPEED_KM_S = 8.0
+_FASTEST_KM_S = 8.0
 _DAY = np.timedelta64(86_400, "s")
 _DEFAULT_PERIOD = 7 * _DAY
 _LONGEST_TIME_LIMIT_S = 86_400
@@ -190,7 +191,7 @@ def _crossings_of_day(
 ) -> pd.DataFrame:
     margin = np.timedelta64(int(np.ceil(max_time_s / _STEP_S + 1) * _STEP_S), "s")
     one, other = _Track(primary, start, end), _Track(secondary, start - margin, end + margin)
-    near = Neighbourhood(one.arcs, other.arcs, 2 * _STEP_S * _GROUND_SPEED_KM_S, max_time_s + _STEP_S)
+    near = Neighbourhood(one.arcs, other.arcs, 2 * _STEP_S * _FASTEST_KM_S, max_time_s + _STEP_S)
     first, second, *_ = near.all_pairs()
     along_first, along_second = one.reaches(first, other, second), other.reaches(second, one, first)
     crossing = np.isfinite(along_first + along_second)

@@ -1,9 +1,7 @@
 """Pyresample's area files, however an editor saved them."""
 
 import codecs
-import difflib
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -50,11 +48,3 @@ def build_area(name: str, parameters: dict[str, Any], origin: object) -> Any:
     except Exception as error:  # pyresample and PROJ raise many kinds
         cause = " ".join(str(error).split())
         raise ValueError(f"{origin}: area {name!r} is not valid: {cause}") from error
-
-
-def near_matches(name: str, known: Iterable[str]) -> list[str]:
-    """Return the names that a mistyped or shortened one may stand for."""
-    by_lower = {each.lower(): each for each in known}
-    close = difflib.get_close_matches(name.lower(), by_lower, n=5)
-    containing = [each for each in by_lower if name and name.lower() in each]
-    return [by_lower[each] for each in dict.fromkeys(close + containing)][:8]

@@ -15,8 +15,9 @@ from pyresample.utils.proj4 import get_geodetic_crs_with_no_datum_shift
 from satpy_fynoaa import limits
 from satpy_fynoaa.arrays import Array, Pair
 from satpy_fynoaa.configuration import ETC
-from satpy_fynoaa.gridding.area_files import build_area, near_matches, read_area_file
+from satpy_fynoaa.gridding.area_files import build_area, read_area_file
 from satpy_fynoaa.navigation import geodesy
+from satpy_fynoaa.selection import near_matches
 
 AreaSpec: TypeAlias = str | os.PathLike[str] | Sequence[float] | AreaDefinition
 

@@ -32,7 +32,7 @@ def covered_cells(
     along_km, across_km, azimuth_deg = (each.ravel() for each in _ellipses(longitude, latitude, scan))
     home = holding_cells(area, longitude, latitude)
     lon, lat = longitude.ravel().astype(np.float64), latitude.ravel().astype(np.float64)
-    along, across = _axes(lon, lat, azimuth_deg)
+    along, across = geodesy.level_axes(lon, lat, azimuth_deg)
     up = geodesy.normals(lon, lat)
 
     def squared_radii(observations: Array, cells: Array) -> Array:
@@ -68,13 +68,6 @@ def _ellipses(longitude: Array, latitude: Array, scan: ScanGeometry) -> Ellipses
     )
 
 
-def _axes(longitude: Array, latitude: Array, azimuth_deg: Array) -> Pair:
-    """Return the level unit vectors towards an azimuth and square to it."""
-    east, north = geodesy.normals(longitude + 90, 0.0), geodesy.normals(longitude, latitude + 90)
-    azimuth = np.deg2rad(azimuth_deg, dtype=np.float64)[:, np.newaxis]
-    return np.sin(azimuth) * east + np.cos(azimuth) * north, np.cos(azimuth) * east - np.sin(azimuth) * north
-
-
 def _candidates(area: AreaDefinition, longitude: Array, latitude: Array, reach_km: Array) -> Iterator[Pair]:
     """Yield observations and the cells in the boxes around them, some at a time."""
     column, row = cell_coordinates(area, longitude, latitude)
@@ -107,7 +100,7 @@ def _half_boxes(
         return east_deg / abs(area.pixel_size_x), reach_deg / abs(area.pixel_size_y)
     up, reach = geodesy.normals(longitude, latitude), np.deg2rad(reach_deg)[:, np.newaxis]
     steps = []
-    for axis in _axes(longitude, latitude, np.zeros(len(latitude))):
+    for axis in geodesy.level_axes(longitude, latitude, np.zeros(len(latitude))):
         ends = (geodesy.from_normals(up + sign * reach * axis) for sign in (1, -1))
         one, other = (np.abs(np.subtract(cell_coordinates(area, *end), centre)) for end in ends)
         # The shorter, since the other may cross a cut in the projection.

@@ -8,7 +8,7 @@ import dask
 import numpy as np
 
 from satpy_fynoaa.arrays import Array
-from satpy_fynoaa.batch import open_navigator, scene_lock
+from satpy_fynoaa.batch import scene_lock
 from satpy_fynoaa.errors import FormatError, warn
 from satpy_fynoaa.formats.source import FileLike
 from satpy_fynoaa.formats.times import add_seconds, seconds_between, typical_step_s
@@ -17,6 +17,7 @@ from satpy_fynoaa.gridding.request import Request
 from satpy_fynoaa.readers.granule import Granule
 from satpy_fynoaa.readers.identify import IdentifiedFile
 from satpy_fynoaa.readers.lazy import line_blocks
+from satpy_fynoaa.readers.navigator import open_navigator
 from satpy_fynoaa.readers.opening import open_scene
 from satpy_fynoaa.selection import load_available
 

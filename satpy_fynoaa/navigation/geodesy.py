@@ -39,6 +39,14 @@ def from_normals(vectors: Array) -> Pair:
     return np.rad2deg(np.arctan2(y, x)), np.rad2deg(np.arctan2(z, np.hypot(x, y)))
 
 
+def level_axes(longitude: Array, latitude: Array, azimuth_deg: Array) -> Pair:
+    """Return the level unit vectors towards an azimuth and square to it."""
+    east = normals(np.add(longitude, 90, dtype=np.float64), 0.0)
+    north = normals(longitude, np.add(latitude, 90, dtype=np.float64))
+    azimuth = np.deg2rad(azimuth_deg, dtype=np.float64)[..., np.newaxis]
+    return np.sin(azimuth) * east + np.cos(azimuth) * north, np.cos(azimuth) * east - np.sin(azimuth) * north
+
+
 def to_cartesian(longitude: ArrayLike, latitude: ArrayLike, height_km: ArrayLike = 0.0) -> Array:
     up = normals(longitude, latitude)
     prime_vertical_km = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * up[..., 2] ** 2)

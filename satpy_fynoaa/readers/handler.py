@@ -11,11 +11,9 @@ import xarray as xr
 from satpy.readers.core.file_handlers import BaseFileHandler
 
 from satpy_fynoaa.readers.granule import Field, FieldKey, Granule
-from satpy_fynoaa.readers.identify import open_granule
 from satpy_fynoaa.readers.lazy import AZIMUTH_DIFFERENCE, GEOMETRY, LazyGranule
-from satpy_fynoaa.readers.navigator import Navigator
+from satpy_fynoaa.readers.navigator import open_navigator
 
-_NAVIGATION_OPTIONS = ("angles", "geolocation", "tle")
 _CONFIGURATION_KEYS = ("file_type", "alias_of")
 
 
@@ -33,10 +31,8 @@ class SwathFileHandler(BaseFileHandler):
         # Satpy breaks a tie in time by comparing file names, which fails between a str and a Path.
         super().__init__(os.fspath(filename), filename_info, filetype_info)
         options.pop("filter_filenames", None)  # the reader's option, which Satpy hands to both
-        navigation = {name: options[name] for name in _NAVIGATION_OPTIONS if name in options}
-        format_options = {name: value for name, value in options.items() if name not in navigation}
-        self.granule = open_granule(filename, filetype_info["file_type"], **format_options)
-        self.navigator = Navigator(self.granule, **navigation)
+        self.navigator = open_navigator(filename, options, filetype_info["file_type"])
+        self.granule = self.navigator.granule
         self._lazy = LazyGranule(self.navigator, options)
         # The Scene's granules, this one among them: a dataset that any has must span them all.
         self.siblings: Sequence[Granule] = [self.granule]

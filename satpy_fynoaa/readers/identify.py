@@ -24,6 +24,9 @@ READERS = {
     "avhrr_l1b_pod": "avhrr_pod:PodGranule",
 }
 
+# The reader options that the Navigator takes; the granule takes the rest.
+NAVIGATION_OPTIONS = frozenset({"angles", "geolocation", "tle"})
+
 _FOREIGN_SIGNATURES = {
     b"PK\x03\x04": "a zip archive; unpack it first",
     b"\x1f\x9d": "compressed with Unix compress (.Z); unpack it first",
@@ -72,7 +75,7 @@ def open_granule(file: FileLike, reader_name: str | None = None, **options: Any)
     opener = granule_class(file.reader_name)
     known = set(inspect.signature(opener).parameters) - {"source"}
     if unknown := sorted(set(options) - known):
-        choices = ", ".join(sorted(known | {"angles", "geolocation", "tle"}))
+        choices = ", ".join(sorted(known | NAVIGATION_OPTIONS))
         raise TypeError(f"{file.reader_name} has no option {unknown[0]!r}; its options are {choices}")
     return opener(file.source, **options)
 

@@ -1,5 +1,6 @@
 """Positions and angles of a granule: from the file, from its orbit, or from the track of its own swath."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from satpy_fynoaa.navigation.angles import sensor_angles, solar_angles
 from satpy_fynoaa.navigation.fitting import FittedOrbit
 from satpy_fynoaa.readers.granule import Body, Granule, StoredAngles
 from satpy_fynoaa.readers.granule_orbit import find_orbit
+from satpy_fynoaa.readers.identify import NAVIGATION_OPTIONS, open_granule
 
 # Beyond what the track itself can be off, with the largest roll that a fit allows.
 _ASTRAY_KM = 50
@@ -142,3 +144,10 @@ class Navigator:
                     "satellite_actual_altitude": float(height_km) * 1000,
                 }
         return {}
+
+
+def open_navigator(file: FileLike, options: Mapping[str, Any], reader_name: str | None = None) -> Navigator:
+    """Open a file with reader options, but without a Scene; its granule is the navigator's `granule`."""
+    navigation = {name: value for name, value in options.items() if name in NAVIGATION_OPTIONS}
+    others = {name: value for name, value in options.items() if name not in navigation}
+    return Navigator(open_granule(file, reader_name, **others), **navigation)
